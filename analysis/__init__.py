@@ -1,0 +1,1 @@
+"""Tables in, results out. Works on anybody's files, with no rig."""

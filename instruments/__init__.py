@@ -1,0 +1,1 @@
+"""Links, protocols, drivers and emulators. Knows nothing of rigs."""

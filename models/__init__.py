@@ -1,0 +1,1 @@
+"""Thermodynamics and process models: SI numbers and arrays, no I/O."""

@@ -1,0 +1,51 @@
+import pytest
+
+from analysis.units import find_unit, parse_quantity
+from models.errors import InputError
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "si"),
+    [
+        ("100.41 degC", "temperature", 373.56),
+        ("−40°F", "temperature", 233.15),
+        ("25 ℃", "temperature", 298.15),
+        ("0.2 degC", "temperature difference", 0.2),
+        ("1 psia", "pressure", 6894.757),
+        ("2 MPA", "pressure", 2e6),
+        ("760 mmHg", "pressure", 101325),
+        ("3 bar(a)", "pressure", 3e5),
+        ("5 psig", "pressure difference", 34473.79),
+        ("4.3cm", "length", 0.043),
+        ("6 cm³/min", "volume flow", 1e-7),
+        ("3.6 L/h", "volume flow", 1e-6),
+        ("0.312 g/cm3", "density", 312),
+        ("8ms", "time", 0.008),
+        ("2 d", "time", 172800),
+        ("15 mol %", "fraction", 0.15),
+        ("0.15", "fraction", 0.15),
+        ("100 Ω", "resistance", 100),
+    ],
+)
+def test_typed_quantity_becomes_si(text, kind, si):
+    assert parse_quantity(text, kind) == pytest.approx(si, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "cure"),
+    [
+        ("250", "temperature", "no unit"),
+        ("4 bar", "temperature", "not a unit of temperature"),
+        ("238 barg", "pressure", "ambient"),
+        ("4,3 cm", "length", "decimal point"),
+        ("-300 degC", "temperature", "above zero"),
+        ("1e999 K", "temperature", "number"),
+    ],
+)
+def test_doubtful_quantity_is_refused_with_its_cure(text, kind, cure):
+    with pytest.raises(InputError, match=cure):
+        parse_quantity(text, kind)
+
+
+def test_unit_text_is_never_evaluated_as_arithmetic():
+    assert find_unit("m**9**9**9") is None

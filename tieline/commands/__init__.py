@@ -1,0 +1,38 @@
+"""One module per command. Each parses arguments and prints, nothing more.
+
+A module has `EXAMPLE` (command lines for its help), `add_arguments(parser)` and
+`run(args) -> Outcome`. It imports scientific libraries inside `run`, so that help stays quick.
+"""
+
+COMMANDS = {
+    "demo": "run the whole chain on emulated instruments",
+    "init": "write a commented rig file to start from",
+    "ports": "list serial ports",
+    "check": "read each channel of a rig once and explain failures",
+    "simulate": "serve a rig's instruments as emulators",
+    "log": "acquire a rig's channels into a run file",
+    "monitor": "watch a run live, or replay it",
+    "status": "print a run's latest values and equilibrium verdict",
+    "mark": "add a note, loading, sample, reading or set point to a run",
+    "export": "write a run's readings as CSV, xlsx or Parquet",
+    "import": "turn another logger's export into a run file",
+    "inspect": "show how an input file was understood",
+    "convert": "rewrite VLE data as CSV, xlsx or ThermoML",
+    "steady": "replay the equilibrium test over a log",
+    "leak": "measure a temperature-corrected pressure decay rate",
+    "calibrate": "fit a sensor's calibration and save its record",
+    "gc": "find and integrate the peaks of a chromatogram",
+    "gc-calibrate": "fit GC response factors",
+    "jet-mixer": "give the lowest temperature that keeps a sample vapour",
+    "reduce": "turn runs into equilibrium points or separator runs",
+    "separator": "analyze separator runs, or design a vessel",
+    "fit": "regress model parameters to VLE data",
+    "rank": "rank models on the same VLE data",
+    "batch": "fit many systems with many models",
+    "consistency": "test VLE data for thermodynamic consistency",
+    "pure": "fit vapour pressures, alpha functions and liquid volumes",
+    "phase": "calculate phase equilibria and draw diagrams",
+    "activity": "diagnose an activity model's parameters",
+    "process": "run a process model",
+    "completion": "print a shell completion script",
+}

@@ -1,0 +1,1 @@
+"""Terminal screens: they read a run file and post operator events to it."""
