@@ -1,0 +1,1 @@
+"""Sensor calibration: curves, fits, records and their comparison."""
