@@ -1,0 +1,1 @@
+"""Published pure-component data, looked up through the `chemicals` package."""
