@@ -1,0 +1,1 @@
+"""Gas chromatography: from the instrument's files to mole fractions."""
