@@ -1,0 +1,1 @@
+"""The logger: reads instruments on schedule and stores what they said."""

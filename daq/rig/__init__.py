@@ -1,0 +1,1 @@
+"""The rig file: instruments, channels, alarms and what they mean to an experiment."""

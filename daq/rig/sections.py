@@ -1,0 +1,162 @@
+"""The tables of a rig file as people write them. Quantities of a fixed kind become SI here."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StrictBool
+
+from analysis.calibration.sensors import Sensor
+from analysis.toml_files import Section
+from analysis.units import parse_quantity
+
+
+def _positive(kind: str) -> BeforeValidator:
+    def parse(text: Any) -> float:
+        value = parse_quantity(str(text), kind)
+        if value <= 0:
+            raise ValueError(f"'{text}' must be above zero")
+        return value
+
+    return BeforeValidator(parse)
+
+
+def _check_interval(seconds: float) -> float:
+    if seconds < 0.001:
+        raise ValueError("the shortest interval is 1 ms")
+    return seconds
+
+
+def _check_fraction(value: float) -> float:
+    if value >= 1:
+        raise ValueError('a mole fraction is below 1. Write 0.15 or "15 %"')
+    return value
+
+
+def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
+    if len(set(names)) < len(names):
+        raise ValueError("a name is listed twice")
+    return names
+
+
+Duration = Annotated[float, _positive("time")]
+Interval = Annotated[Duration, AfterValidator(_check_interval)]
+Length = Annotated[float, _positive("length")]
+Names = Annotated[
+    tuple[str, ...],
+    BeforeValidator(lambda names: [names] if isinstance(names, str) else names),
+    AfterValidator(_distinct),
+]
+# Text with a unit, or a number in the channel's own unit; it is converted once that is known.
+Amount = Annotated[str, BeforeValidator(str)]
+
+
+class General(Section):
+    kind: Literal["generic", "static-cell", "separator"] = "generic"
+    name: str = ""
+    simulated: StrictBool = False
+    interval: Interval = 1.0
+    ambient_pressure: Annotated[float, _positive("pressure")] | None = None
+
+
+class InstrumentEntry(Section):
+    """Any further keys are the driver's, which checks them when the rig is wired up.
+
+    So a run file opens even where the driver that logged it is not installed.
+    """
+
+    model_config = ConfigDict(extra="allow")
+
+    driver: str
+    interval: Interval | None = None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+    @property
+    def port(self) -> str:
+        return str(self.settings.get("port", ""))
+
+
+class Compensation(Section):
+    pressure: str | None = None
+    temperature: str | None = None
+
+
+class ChannelEntry(Section):
+    label: str = ""
+    instrument: str | None = None
+    read: Any = None
+    manual: StrictBool = False
+    mean: Names = ()
+    spread: Names = ()
+    absolute: str | None = None
+    ambient: str | None = None
+    unit: str | None = None
+    calibration: str | None = None
+    sensor: Sensor | None = None
+    excitation: str | None = None
+    compensate: Compensation = Compensation()
+    tolerance: Amount | None = None
+    tau: Duration | None = None
+    resolution: Amount | None = None
+    uncertainty: Amount | None = None
+    allow_write: StrictBool = False
+    limits: tuple[Amount, Amount] | None = None
+    positions: tuple[Amount, ...] = ()
+
+
+class AlarmEntry(Section):
+    channel: str
+    above: Amount | None = None
+    below: Amount | None = None
+    rate: Amount | None = None
+    window: Duration = 60.0
+    stale: Duration | None = None
+    hysteresis: Amount = "0"
+
+
+class Cell(Section):
+    components: Annotated[Names, Field(min_length=1)]
+    temperature: Annotated[Names, Field(min_length=1)]
+    pressure: str
+    gradient_limit: Annotated[float, _positive("temperature difference")] = 0.2
+    steady: Names = ()
+
+
+class Gc(Section):
+    folder: str
+    response_factors: str | None = None
+    pattern: str = "*"
+    time_unit: str | None = None
+    signal: str | None = None
+
+
+class Separator(Section):
+    diameter: Length
+    length: Length
+    volume: Annotated[float, _positive("volume")] | None = None
+    light: str = "nitrogen"
+    heavy: str = "carbon dioxide"
+    feed: Annotated[float, _positive("fraction"), AfterValidator(_check_fraction)] | None = None
+    pressure: str
+    temperature: str
+    light_flow: str
+    heavy_flow: str
+    top: str
+    bottom: str | None = None
+    top_flow: str | None = None
+    bottom_flow: str | None = None
+    gas_meter: str | None = None
+    steady: Names = ()
+
+
+class RigFile(Section):
+    format: Literal["tieline-rig"] = "tieline-rig"
+    version: int = 1
+    rig: General = General()
+    instruments: dict[str, InstrumentEntry] = Field(default_factory=dict)
+    channels: Annotated[dict[str, ChannelEntry], Field(min_length=1)]
+    alarms: dict[str, AlarmEntry] = Field(default_factory=dict)
+    cell: Cell | None = None
+    gc: Gc | None = None
+    separator: Separator | None = None

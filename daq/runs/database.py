@@ -1,0 +1,131 @@
+"""Opens run files, brings them to the current version, and explains what SQLite refuses."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from daq.runs.upgrades import UPGRADES
+from models.errors import InputError
+
+APPLICATION_ID = b"TieL"
+VERSION = len(UPGRADES)
+_BUSY_TIMEOUT_S = 10.0
+
+
+def is_run_file(path: Path) -> bool:
+    """Judged through SQLite: closing a plain handle would drop this process's POSIX locks."""
+    try:
+        connect(path).close()
+    except InputError as error:
+        return isinstance(error, _UnreadableRunError)
+    return True
+
+
+class _UnreadableRunError(InputError):
+    """A run file, or at least a database, that cannot be used."""
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give a run file.")
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the name and the folder.")
+    with explained(path):
+        try:
+            database = _checked(path, "mode=rw")
+        except sqlite3.OperationalError as error:
+            # A run that was closed while watched is still in WAL mode, which needs a writable
+            # folder. With no log beside it, it is complete.
+            if is_busy(error) or sidecars(path)[0].exists():
+                raise
+            database = _checked(path, "immutable=1")
+        _upgrade(database)
+    return database
+
+
+def create(path: Path) -> sqlite3.Connection:
+    database = _open(path, "mode=rwc")
+    database.execute(f"PRAGMA application_id = {int.from_bytes(APPLICATION_ID)}")
+    _upgrade(database)
+    return database
+
+
+def sidecars(path: Path) -> list[Path]:
+    """The files that SQLite keeps beside an open database."""
+    return [path.with_name(path.name + suffix) for suffix in ("-wal", "-shm", "-journal")]
+
+
+def is_busy(error: sqlite3.Error) -> bool:
+    return getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_LOCKED"))
+
+
+@contextmanager
+def transaction(database: sqlite3.Connection) -> Iterator[None]:
+    database.execute("BEGIN IMMEDIATE")
+    with database:
+        yield
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        name = getattr(error, "sqlite_errorname", "")
+        if name == "SQLITE_NOTADB":
+            raise _not_a_run(path) from error
+        if is_busy(error):
+            cure = "Close the program that is editing it."
+        elif name.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN")):
+            cure = "Check the permissions of the file and of its folder."
+        elif name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            cure = "Check the disk and its free space."
+        else:
+            cure = "The file is damaged or cut short; copy it again, with its -wal file if any."
+        raise _UnreadableRunError(f"{path}: {error}. {cure}") from error
+
+
+def _open(path: Path, options: str) -> sqlite3.Connection:
+    # SQLite takes no host in a URI, so that of a Windows share has to stay in the path.
+    uri = path.resolve().as_uri().removeprefix("file://")
+    uri = f"file://{uri if uri.startswith('/') else '//' + uri}?{options}"
+    return sqlite3.connect(
+        uri, _BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False, uri=True
+    )
+
+
+def _checked(path: Path, options: str) -> sqlite3.Connection:
+    database = _open(path, options)
+    try:
+        if _pragma(database, "application_id") != int.from_bytes(APPLICATION_ID):
+            raise _not_a_run(path)
+        if (version := _pragma(database, "user_version")) > VERSION:
+            raise _UnreadableRunError(
+                f"{path} has format version {version}; this Tieline reads up to {VERSION}. "
+                "Upgrade Tieline."
+            )
+    except Exception:
+        database.close()
+        raise
+    return database
+
+
+def _upgrade(database: sqlite3.Connection) -> None:
+    while _pragma(database, "user_version") < VERSION:
+        with transaction(database):
+            # Asked again under the lock, since another process may have got there first.
+            version = _pragma(database, "user_version")
+            if version < VERSION:
+                UPGRADES[version](database)
+                database.execute(f"PRAGMA user_version = {version + 1}")
+
+
+def _pragma(database: sqlite3.Connection, name: str) -> int:
+    return int(database.execute(f"PRAGMA {name}").fetchone()[0])
+
+
+def _not_a_run(path: Path) -> InputError:
+    return InputError(
+        f"{path} is not a Tieline run file. Give one made by 'tieline log' or 'tieline import'."
+    )

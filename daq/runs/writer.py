@@ -1,0 +1,155 @@
+"""Appends scans and events to a run file, each in a commit of its own."""
+
+import math
+import os
+import sqlite3
+import threading
+import time
+from collections import deque
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+
+from analysis.output_files import replacing
+from daq.rig.model import Rig
+from daq.runs import database
+from daq.runs.events import Happening
+from daq.runs.overview import spans, summarise, summary_span
+from daq.runs.run import INSERT_EVENT, Run, event_row
+from daq.runs.scans import BLOCK_SCANS, MOST_CHANNELS, create_tables, load_tables, microseconds
+from models.errors import InputError
+
+Statement = tuple[str, Sequence[object]]
+# About 100 MB: a day and a half of 16 channels at 1 Hz.
+_MOST_WAITING = 130_000
+
+
+def start_file(path: Path, rig: Rig, *, software: str, utc: float, force: bool) -> None:
+    """Make an empty run. It appears whole or not at all."""
+    for instrument in rig.instruments:
+        if len(rig.channels_of(instrument)) > MOST_CHANNELS:
+            raise InputError(f"{rig.source}: {instrument} has more than {MOST_CHANNELS} channels.")
+    with replacing(path, force=force) as scratch, database.explained(path):
+        with closing(database.create(scratch)) as connection, database.transaction(connection):
+            connection.execute(*_session(rig, software, 0.0, utc))
+            connection.executemany("INSERT INTO records VALUES (?, ?)", rig.records.items())
+            create_tables(connection, rig)
+        # SQLite would play the log of an earlier file of this name into the new one.
+        for leftover in database.sidecars(path):
+            leftover.unlink(missing_ok=True)
+
+
+class RunWriter:
+    """The logger's end of a run file. Its methods may be called from any thread.
+
+    While another program holds the database's write lock, statements wait in memory.
+    Any other failure raises `sqlite3.Error`.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._database = database.connect(path)
+        self._lock = threading.Lock()
+        self._waiting: deque[Statement] = deque()
+        with database.explained(path):
+            self._database.execute("PRAGMA journal_mode = WAL")
+            # A commit survives the death of the process at once, and a power cut after `sync`.
+            self._database.execute("PRAGMA synchronous = NORMAL")
+            self._database.execute("PRAGMA busy_timeout = 200")
+            self._database.execute("PRAGMA journal_size_limit = 16000000")
+            self._tables = load_tables(self._database)
+            self._inserts = {name: table.insert for name, table in self._tables.items()}
+            self._unpacked = {
+                name: table.rows_without_block(self._database)
+                for name, table in self._tables.items()
+            }
+            self._last_us = dict.fromkeys(self._tables, -1)
+            (summarised,) = self._database.execute("SELECT max(end_s) FROM summaries").fetchone()
+        self._summarised_s: float = summarised or 0.0
+
+    @property
+    def waiting(self) -> int:
+        """How many statements another program's lock is holding up."""
+        return len(self._waiting)
+
+    def channel_order(self, instrument: str) -> tuple[str, ...]:
+        return self._tables[instrument].channels
+
+    def add_scan(
+        self, instrument: str, elapsed_s: float, utc: float, cells: Sequence[float | str]
+    ) -> None:
+        """`cells` has a finite number or a status for each channel, in `channel_order`."""
+        # A coarse clock can give two scans one time.
+        elapsed_us = max(microseconds(elapsed_s), self._last_us[instrument] + 1)
+        self._last_us[instrument] = elapsed_us
+        row = (elapsed_us, utc, *cells)
+        self._commit((self._inserts[instrument], row))
+        unpacked = self._unpacked[instrument]
+        unpacked.append(row)
+        if len(unpacked) >= BLOCK_SCANS:
+            self._commit(self._tables[instrument].block(unpacked))
+            unpacked.clear()
+
+    def add_event(self, what: Happening, elapsed_s: float, utc: float) -> None:
+        self._commit((INSERT_EVENT, event_row(what, elapsed_s, utc)))
+
+    def add_session(self, rig: Rig, software: str, elapsed_s: float, utc: float) -> None:
+        """Record the rig file and the software that a resumed run goes on with."""
+        for record in rig.records.items():
+            self._commit(("INSERT OR IGNORE INTO records VALUES (?, ?)", record))
+        self._commit(_session(rig, software, elapsed_s, utc))
+
+    def add_summaries(self, run: Run, until_s: float) -> None:
+        """Summarise each logged channel over the whole spans that have ended by `until_s`."""
+        names = [name for name, channel in run.rig.channels.items() if channel.interval]
+        if self._waiting or not names:
+            return
+        marks = ", ".join(["(?, ?, ?, ?, ?, ?, ?)"] * len(names))
+        for start, end in spans(self._summarised_s, until_s, summary_span(run.rig)):
+            found = run.many_series(names, start, math.nextafter(end, start)).values()
+            if any(len(series) for series in found):
+                values = [cell for series in found for cell in summarise(series, start, end)]
+                self._commit((f"INSERT INTO summaries VALUES {marks}", values))
+            self._summarised_s = end
+
+    def beat(self, elapsed_s: float, speed: float) -> None:
+        """Tell those who watch that the logger is alive."""
+        values = (time.time(), elapsed_s, speed, os.getpid())
+        self._commit(("REPLACE INTO heartbeat VALUES (1, ?, ?, ?, ?)", values))
+
+    def finish(self) -> None:
+        """Mark a clean end, waiting a while for a program that holds the write lock."""
+        self._commit(("DELETE FROM heartbeat", ()))
+        with self._lock:
+            self._database.execute("PRAGMA busy_timeout = 30000")
+            self._flush()
+
+    def close(self) -> None:
+        with self._lock:
+            # Refused while a monitor has the file open; the last to close it removes the log.
+            with suppress(sqlite3.Error):
+                self._database.execute("PRAGMA busy_timeout = 200")
+                self._database.execute("PRAGMA journal_mode = DELETE")
+            self._database.close()
+
+    def _commit(self, statement: Statement) -> None:
+        with self._lock:
+            self._waiting.append(statement)
+            try:
+                self._flush()
+            except sqlite3.OperationalError as error:
+                if not database.is_busy(error) or len(self._waiting) > _MOST_WAITING:
+                    raise
+                # Later scans must not each wait for the lock in turn.
+                self._database.execute("PRAGMA busy_timeout = 0")
+
+    def _flush(self) -> None:
+        while self._waiting:
+            self._database.execute(*self._waiting[0])
+            self._waiting.popleft()
+
+
+def _session(rig: Rig, software: str, elapsed_s: float, utc: float) -> Statement:
+    return (
+        "INSERT INTO sessions (elapsed_s, utc_s, software, simulated, rig) VALUES (?, ?, ?, ?, ?)",
+        (elapsed_s, utc, software, rig.simulated, rig.text),
+    )
