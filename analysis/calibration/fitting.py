@@ -200,7 +200,7 @@ def _without_infinite_weights(pairs: Pairs) -> tuple[Pairs, list[str]]:
     }
     if any(np.any(u < 0) for u in stated.values()):
         raise InputError("an uncertainty is negative. Check the column.")
-    if not stated or not (exact := sum(stated.values()) == 0).any():
+    if not stated or not (exact := np.sum(list(stated.values()), axis=0) == 0).any():
         return pairs, []
     if exact.all():
         return replace(pairs, u_reading=None, u_reference=None), []

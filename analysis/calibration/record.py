@@ -40,10 +40,10 @@ class Calibration(Section):
     reading_unit: str = ""
     unit: str = ""
     reading_range: tuple[float, float] | None = None
-    residual_sd: float | None = Field(None, ge=0)
-    degrees_of_freedom: float | None = Field(None, gt=0)
-    reference_uncertainty: float = Field(0.0, ge=0)
-    hysteresis: float = Field(0.0, ge=0)
+    residual_sd: float | None = Field(default=None, ge=0)
+    degrees_of_freedom: float | None = Field(default=None, gt=0)
+    reference_uncertainty: float = Field(default=0.0, ge=0)
+    hysteresis: float = Field(default=0.0, ge=0)
     covariance: tuple[tuple[float, ...], ...] | None = None
     coefficients: dict[str, float]
     constants: dict[str, float] = Field(default_factory=dict)
