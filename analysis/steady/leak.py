@@ -1,0 +1,91 @@
+"""The pressure decay rate of a closed vessel, corrected for its temperature."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from analysis.steady.averaging import long_run_variance
+from analysis.steady.series import Array, good_readings, without_spikes
+from models.errors import InputError
+
+_FEWEST_READINGS = 10
+
+
+@dataclass(frozen=True)
+class Decay:
+    """`rate` is positive when the pressure falls, and `u` is its standard uncertainty, in Pa/s."""
+
+    rate: float
+    u: float
+    dof: float
+
+    @property
+    def margin(self) -> float:
+        """Half of the 95 % interval."""
+        return float(stdtrit(self.dof, 0.975)) * self.u
+
+
+@dataclass(frozen=True)
+class Leak:
+    """The decay at the mean temperature `T`, over the whole test and over each half of it."""
+
+    decay: Decay
+    halves: tuple[Decay, Decay]
+    uncorrected_rate: float
+    P: float
+    T: float | None
+    duration: float
+    count: int
+
+    @property
+    def uneven(self) -> bool:
+        """Whether the halves' rates differ by over a fifth, and by more than their margins."""
+        first, second = self.halves
+        allowed = max(math.hypot(first.margin, second.margin), abs(self.decay.rate) / 5)
+        return abs(first.rate - second.rate) > allowed
+
+
+def leak_rate(t: Array, P: Array, T: Array | None = None) -> Leak:
+    """The least-squares slope of P·T̄/T, with P absolute in Pa and T in K.
+
+    For an ideal gas in a rigid vessel P/T measures the amount of gas. That does not hold with
+    liquid in the vessel, or near the critical point.
+
+    >>> t = np.arange(0.0, 3600, 10)
+    >>> T = 295 + t / 3600
+    >>> leak = leak_rate(t, (5e5 - 0.2 * t) * T / T.mean(), T)
+    >>> round(leak.decay.rate, 4), round(leak.uncorrected_rate, 2)
+    (0.2, -0.27)
+    """
+    mean_T = None if T is None or np.isnan(T).all() else float(np.nanmean(T))
+    corrected = P if T is None else P * (mean_T or math.nan) / T
+    times, y = good_readings(t, corrected)
+    half = len(y) // 2
+    if len(y) < _FEWEST_READINGS or not times[0] < times[half - 1] <= times[half] < times[-1]:
+        raise InputError(
+            f"A leak test needs {_FEWEST_READINGS} good readings spread over time, "
+            f"and the window has {len(y)}. Widen the window."
+        )
+    return Leak(
+        decay=_decay(times, y),
+        halves=(_decay(times[:half], y[:half]), _decay(times[half:], y[half:])),
+        uncorrected_rate=_decay(*good_readings(t, P)).rate,
+        P=float(y.mean()),
+        T=mean_T,
+        duration=float(times[-1] - times[0]),
+        count=len(y),
+    )
+
+
+def _decay(t: Array, P: Array) -> Decay:
+    t = t - t.mean()
+    spread = float(t @ t)
+    # Spikes are sought about the line: the ends of a steep one would pass for them.
+    line = P.mean() + t * (t @ P) / spread
+    P = line + without_spikes(t, P - line).y
+    P = P - P.mean()
+    slope = float(t @ P) / spread
+    variance, dof = long_run_variance(P - slope * t, sloped=True)
+    return Decay(-slope, math.sqrt(variance / spread), dof)
