@@ -1,6 +1,7 @@
 """The one place where input files are opened, limited in size and decoded."""
 
 import codecs
+import re
 from pathlib import Path
 
 from models.errors import InputError
@@ -13,29 +14,73 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Text that Western bytes do not turn into by chance: kana, the one-character ℃, common words.
+_TELLTALES = (
+    ("cp932", re.compile("[ぁ-ヶ]{2}|℃|温度|圧力|時間")),
+    ("gbk", re.compile("℃|温度|压力|时间")),
+)
+_SAMPLE = 65536
 
 
 def read_bytes(path: Path, limit: int = TABLE_LIMIT) -> bytes:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give a file.")
     try:
-        if path.stat().st_size > limit:
-            raise InputError(f"{path} is larger than the limit of {limit / 1e6:g} MB. Split it.")
-        return path.read_bytes()
+        if path.stat().st_size <= limit:
+            data = path.read_bytes() if path.is_file() else _read_stream(path, limit)
+            if len(data) <= limit:
+                return data
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path} could not be read: {error.strerror}.") from error
+    raise InputError(f"{path} is larger than the limit of {limit / 1e6:g} MB. Split it.")
 
 
-def decode(data: bytes) -> str:
-    """Text with `\\n` line ends, whichever way the file was saved."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+def _read_stream(path: Path, limit: int) -> bytes:
+    """A pipe has no size to check beforehand."""
+    with path.open("rb") as stream:
+        return stream.read(limit + 1)
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text with `\\n` line ends, whichever way the file was saved.
+
+    A stated `encoding` raises UnicodeError or LookupError if it does not fit.
+    """
+    if encoding:
+        text = data.decode(encoding).removeprefix("\ufeff")
+    else:
+        text = data.decode(detect_encoding(data), errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def detect_encoding(data: bytes) -> str:
+    """What a byte-order mark or the bytes show; Windows' Western code page failing that.
+
+    >>> [detect_encoding("25 ℃".encode(name)) for name in ("utf-8", "utf-16-be", "cp932", "gbk")]
+    ['utf-8', 'utf-16-be', 'cp932', 'gbk']
+    """
+    if marked := next((name for mark, name in _MARKS if data.startswith(mark)), None):
+        return marked
+    start = data[:4096]
+    for name, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if start[high::2].count(0) > len(start) / 4 > 4 * start[low::2].count(0):
+            return name
+    if data.isascii() or _decoded(data, "utf-8") is not None:
+        return "utf-8"
+    for name, telltale in _TELLTALES:
+        if telltale.search(_decoded(data[:_SAMPLE], name) or ""):
+            return name
+    return "cp1252"
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    """None if the bytes are not in that encoding. They may stop inside a character."""
+    try:
+        return codecs.getincrementaldecoder(encoding)().decode(data, final=len(data) < _SAMPLE)
+    except UnicodeDecodeError:
+        return None
 
 
 def read_text(path: Path, limit: int = TABLE_LIMIT) -> str:

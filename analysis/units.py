@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
@@ -34,37 +34,71 @@ KINDS = {
     "fraction": ("dimensionless", "0.15"),
 }
 
-# Lab spellings, in lower case, that pint lacks or reads as something else (C is a coulomb).
-_SPELLINGS = {
-    "degC": "c °c oc ºc degc deg.c degreesc celsius",
-    "degF": "f °f degf fahrenheit",
-    "degR": "°r degr rankine",
-    "K": "k °k degk kelvin",
-    "Pa": "pa",
-    "hPa": "hpa",
-    "kPa": "kpa kpaa",
-    "MPa": "mpa mpaa",
-    "mbar": "mbar mbara",
-    "bar": "bar bars bara",
-    "psi": "psi psia",
-    "atm": "atm",
-    "torr": "torr",
-    "mmHg": "mmhg",
-    "s": "s sec secs seconds",
-    "min": "min mins minutes",
-    "h": "h hr hrs hours",
-    "cm": "cm",
-    "mL": "ml cc",
-    "mL/min": "ccm ml/min",
-    "ohm": "ohm ohms ω",
-    "V": "v vdc",
-    "A": "adc",
-    "percent": "% mol% mole% vol% percent",
-    "ppm": "ppm ppmv",
-    "dimensionless": "- 1 mol/mol fraction molefraction",
+# The units of every day, as kind, scale, offset and their spellings in lower case. pint takes
+# most of a second to load, and reads some of these as something else (C is a coulomb).
+# A degree sign that went through the wrong code page is ø, ¡, Â° or a replacement mark.
+_EVERYDAY = (
+    ("temperature", 1.0, 0.0, "k °k degk kelvin k90"),
+    ("temperature", 1.0, 273.15, "c °c oc degc deg.c degreec degreesc celsius øc ¡c â°c \ufffdc"),
+    ("temperature", 5 / 9, 459.67 * 5 / 9, "f °f degf degreesf fahrenheit"),
+    ("temperature", 5 / 9, 0.0, "°r degr rankine"),
+    ("pressure", 1.0, 0.0, "pa pascal"),
+    ("pressure", 1e2, 0.0, "hpa mbar"),
+    ("pressure", 1e3, 0.0, "kpa"),
+    ("pressure", 1e5, 0.0, "bar bars"),
+    ("pressure", 1e6, 0.0, "mpa"),
+    ("pressure", 101325.0, 0.0, "atm"),
+    ("pressure", 101325 / 760, 0.0, "torr"),
+    ("pressure", 133.322387415, 0.0, "mmhg"),
+    ("pressure", 3386.388640341, 0.0, "inhg"),
+    ("pressure", 6894.757293168362, 0.0, "psi"),
+    ("pressure", 98066.5, 0.0, "kgf/cm2 kg/cm2"),
+    ("time", 1e-3, 0.0, "ms msec"),
+    ("time", 1.0, 0.0, "s sec secs second seconds"),
+    ("time", 60.0, 0.0, "min mins minute minutes"),
+    ("time", 3600.0, 0.0, "h hr hrs hour hours"),
+    ("time", 86400.0, 0.0, "d day days"),
+    ("length", 1e-3, 0.0, "mm"),
+    ("length", 1e-2, 0.0, "cm"),
+    ("length", 1.0, 0.0, "m"),
+    ("volume", 1e-9, 0.0, "ul μl"),
+    ("volume", 1e-6, 0.0, "ml cc cm3"),
+    ("volume", 1e-3, 0.0, "l dm3"),
+    ("volume", 1.0, 0.0, "m3"),
+    ("volume flow", 1e-6 / 60, 0.0, "ccm"),
+    ("mass", 1e-6, 0.0, "mg"),
+    ("mass", 1e-3, 0.0, "g"),
+    ("mass", 1.0, 0.0, "kg"),
+    ("amount", 1e-6, 0.0, "umol μmol"),
+    ("amount", 1e-3, 0.0, "mmol"),
+    ("amount", 1.0, 0.0, "mol"),
+    ("amount", 1e3, 0.0, "kmol"),
+    ("energy", 1.0, 0.0, "j"),
+    ("energy", 1e3, 0.0, "kj"),
+    ("power", 1.0, 0.0, "w"),
+    ("power", 1e3, 0.0, "kw"),
+    ("voltage", 1e-6, 0.0, "uv μv"),
+    ("voltage", 1e-3, 0.0, "mv"),
+    ("voltage", 1.0, 0.0, "v vdc"),
+    ("current", 1e-3, 0.0, "ma"),
+    ("current", 1.0, 0.0, "a adc"),
+    ("resistance", 1.0, 0.0, "ohm ohms ω"),
+    ("fraction", 1e-9, 0.0, "ppb"),
+    ("fraction", 1e-6, 0.0, "ppm ppmv"),
+    ("fraction", 1e-2, 0.0, "% mol% mole% mol-% mol.% %mol vol% percent pct molpercent"),
+    ("fraction", 1.0, 0.0, "- 1 mol/mol fraction molefraction molfrac molefrac dimensionless"),
+)
+_QUOTIENTS = {
+    ("volume", "time"): "volume flow",
+    ("mass", "time"): "mass flow",
+    ("amount", "time"): "molar flow",
+    ("mass", "volume"): "density",
+    ("volume", "amount"): "molar volume",
+    ("energy", "amount"): "molar energy",
 }
-_ALIASES = {alias: unit for unit, aliases in _SPELLINGS.items() for alias in aliases.split()}
-_REFERRED = re.compile(r"(m?bar|psi|[kmh]?pa)[(_]?(?:(g|gauge)|a|abs)\)?")
+_REFERRED = re.compile(r"(m?bar|psi|[kmh]?pa)[(_,-]?(?:(g|gauge)|a|abs\.?|absolute)\)?")
+_POWER_OF_TEN = re.compile(r"(?:10\^|1e)([-+]?\d{1,2})[ *]*(\D.*)")
+_SUPERSCRIPTS = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
 _FACTOR = r"[^\W\d]+(?:\^?-?[1-4])?"
 _UNIT = re.compile(rf"{_FACTOR}(?:[/* ]{_FACTOR}){{0,4}}")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
@@ -88,6 +122,49 @@ class Unit:
         return (value - self.offset) / self.scale
 
 
+_SPELLINGS = {
+    spelling: Unit(kind, scale, offset)
+    for kind, scale, offset, spellings in _EVERYDAY
+    for spelling in spellings.split()
+}
+
+
+def plain_symbols(text: str) -> str:
+    """Text without typographic forms. A superscript keeps its meaning as a power.
+
+    >>> plain_symbols("10⁻³ m³ （℃）")
+    '10^-3 m^3 (°C)'
+    """
+    if text.isascii():
+        return text
+    text = _SUPERSCRIPTS.sub(r"^\g<0>", re.sub("[ﾟ゜˚º]", "°", text))
+    return re.sub("[·⋅×]", "*", re.sub("[−–—]", "-", unicodedata.normalize("NFKC", text)))
+
+
+def everyday_unit(text: str) -> Unit | None:
+    """Like `find_unit`, without the rare units that an ordinary word may happen to spell.
+
+    >>> everyday_unit("g·cm⁻³").kind, everyday_unit("point")
+    ('density', None)
+    """
+    text = plain_symbols(text).strip()
+    if scaled := _POWER_OF_TEN.fullmatch(text):
+        unit = everyday_unit(scaled[2])
+        return unit and replace(unit, scale=unit.scale * 10.0 ** int(scaled[1]))
+    if text in ("mPa", "pA"):  # Here the letter case is all that tells them from MPa and Pa.
+        return None
+    text = re.sub(r"[ *.]([a-zA-Z]+)\^?-(?:1|([23]))$", r"/\1\2", text)
+    key = text.replace(" ", "").replace("^", "").lower()
+    if referred := _REFERRED.fullmatch(key):
+        return replace(_SPELLINGS[referred[1]], gauge=bool(referred[2]))
+    if unit := _SPELLINGS.get(key):
+        return unit if unit.kind in KINDS else None
+    above, below = (_SPELLINGS.get(part) for part in key.partition("/")[::2])
+    if above and below and (kind := _QUOTIENTS.get((above.kind, below.kind))):
+        return Unit(kind, above.scale / below.scale)
+    return None
+
+
 @cache
 def find_unit(text: str) -> Unit | None:
     """The unit that `text` spells, or None. No text is a plain fraction.
@@ -95,23 +172,22 @@ def find_unit(text: str) -> Unit | None:
     >>> find_unit("°C").to_si(25.0), find_unit("barg").gauge, find_unit("counts")
     (298.15, True, None)
     """
-    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("·", "*")
-    key = text.replace(" ", "").lower()
-    referred = _REFERRED.fullmatch(key)
-    name = _ALIASES.get(referred[1] if referred else key or "1", text)
-    if not _UNIT.fullmatch(name) or name.startswith("count"):
+    name = plain_symbols(text).strip()
+    if everyday := everyday_unit(name or "1"):
+        return everyday
+    if not _UNIT.fullmatch(name) or name.startswith("count") or name == "mPa":
         return None
     registry = _registry()
     try:
         unit = registry.parse_units(re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", name))
+        registry.get_dimensionality(unit)
     except Exception:  # pint's parser raises a dozen unrelated types for unknown text
         return None
     for kind, (si, _) in KINDS.items():
-        if unit.is_compatible_with(si):
+        # To pint an angle or a byte is a plain number too.
+        if kind != "fraction" and unit.is_compatible_with(si):
             zero, one = (registry.Quantity(value, unit).to(si).magnitude for value in (0.0, 1.0))
-            # The subtraction leaves rounding error in a temperature scale.
-            scale = float(f"{one - zero:.12g}") if zero else one
-            return Unit(kind, scale, zero, gauge=bool(referred and referred[2]))
+            return Unit(kind, one - zero, zero)
     return None
 
 

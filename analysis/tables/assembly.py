@@ -1,0 +1,122 @@
+"""Makes a table of a block's cells: names and units for its columns, and what to warn about."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from analysis.tables.body import Body, Skipped
+from analysis.tables.cells import EMPTY, VALUE, Cells, Kinds, split_number
+from analysis.tables.columns import Column, matching
+from analysis.tables.grid import Grid
+from analysis.tables.headers import meaning_key, split_header, with_reference
+from analysis.tables.layout import Block
+from analysis.tables.loggers import Export, complete_columns, start_text
+from analysis.tables.numbers import NumberStyle, marks_in
+from analysis.tables.options import TableOptions
+from analysis.tables.statements import says_simulated, unit_stated_for
+from analysis.tables.table import Table
+from analysis.units import everyday_unit
+
+MARKS = {"point": ".", "comma": ",", None: None}
+
+
+def block_table(
+    grid: Grid, block: Block, body: Body, export: Export | None, options: TableOptions
+) -> Table:
+    names = dict(enumerate(block.heading.names if block.heading else ()))
+    units = dict(enumerate(block.heading.units if block.heading else ()))
+    columns = []
+    for index in range(body.width):
+        kinds = grid.column_kinds(body.rows, index)
+        if names.get(index) or (kinds != EMPTY).any():
+            cells = grid.column(body.rows, index)
+            header, unit = names.get(index, ""), units.get(index, "")
+            columns.append(make_column(header, index + 1, cells, kinds, unit))
+    notes = [skipped.text for skipped in body.skipped[:200]]
+    if export:
+        columns = complete_columns(export, columns)
+    elif notes:
+        columns = [
+            c if c.unit else replace(c, unit=unit_stated_for(c.name, notes)) for c in columns
+        ]
+    footnotes = frozenset(note[0] for note in notes if re.match(r"[a-f]([ ):]|[A-Z])", note))
+    # A sheet's numbers come to us with a point, whatever the spreadsheet showed.
+    stated = MARKS[options.decimal] if grid.separator else None
+    seen = marks_in(column.cells for column in columns) if grid.separator else frozenset(".")
+    return Table(
+        grid.source,
+        tuple(columns),
+        grid.numbers[body.rows],
+        options,
+        NumberStyle(stated, seen, footnotes),
+        int(grid.numbers[block.heading.rows[0]]) if block.heading else None,
+        body.skipped,
+        logger=export.logger if export else None,
+        start_text=start_text(export) if export else "",
+        warnings=_skip_warnings(grid.source, body.skipped),
+    )
+
+
+def make_column(header: str, position: int, cells: Cells, kinds: Kinds, unit: str = "") -> Column:
+    """`unit` is the cell of the unit row, which counts if the header has none."""
+    header = " ".join(header.split()) or str(position)
+    name, own = split_header(header)
+    if unit.strip("-") and unit != "1" and not everyday_unit(own):
+        name, own = (header if own else name), with_reference(name, unit)
+    return Column(
+        header, name, own or _unit_in_cells(cells[kinds == VALUE][:50]), position, cells, kinds
+    )
+
+
+def _unit_in_cells(cells: Cells) -> str:
+    """The unit that is typed after every value."""
+    tails = {(split_number(cell) or ("", ""))[1] for cell in cells.tolist()}
+    tail = tails.pop() if len(tails) == 1 else ""
+    return tail if tail not in ("", "a", "c", "d", "f", "-") and everyday_unit(tail) else ""
+
+
+def _skip_warnings(source: str, skipped: Sequence[Skipped]) -> tuple[str, ...]:
+    suspects = [row for row in skipped if row.suspect]
+    warnings = [
+        f"{source}, row {row.row} was left out ({row.reason}): {row.text[:60]}"
+        for row in suspects[:3]
+    ]
+    if len(suspects) > 3:
+        warnings.append(
+            f"{source}: so were {len(suspects) - 3} more; 'tieline inspect' lists them."
+        )
+    return tuple(warnings)
+
+
+def with_given_units(table: Table) -> Table:
+    """The table with the units that the caller gave, by a column's name or by its role."""
+    columns, warnings = list(table.columns), list(table.warnings)
+    roles = {meaning_key(role): str(name) for role, name in table.options.roles.items()}
+    for name, unit in table.options.units.items():
+        known = everyday_unit(unit)
+        wanted = roles.get(meaning_key(str(name)), str(name))
+        found = matching(columns, wanted, known.kind if known else None)
+        if not found:
+            warnings.append(f"{table.source} has no column '{name}' to give the unit {unit}.")
+        for column in found:
+            stated = everyday_unit(column.unit)
+            if stated and stated != known:
+                warnings.append(
+                    f"{table.source}: column '{column.header}' was read in {unit}, as asked, "
+                    f"although the file says {column.unit}."
+                )
+            columns[columns.index(column)] = replace(column, unit=with_reference(column.name, unit))
+    return replace(table, columns=tuple(columns), warnings=tuple(warnings))
+
+
+def is_labelled_simulated(table: Table) -> bool:
+    remarks = list(table.notes)
+    for column in table.columns:
+        name = meaning_key(column.header)
+        if name == "simulated":
+            answers = {cell.casefold() for cell in set(column.cells.tolist())}
+            if answers & {"true", "yes", "1", "simulated", "wahr"}:
+                return True
+        elif name in ("source", "flags", "origin", "note", "comment"):
+            remarks += set(column.cells.tolist())
+    return says_simulated(remarks)

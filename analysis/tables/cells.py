@@ -1,0 +1,102 @@
+"""What one cell holds: nothing, a value, a placeholder for a missing value, or text."""
+
+import math
+import re
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.units import everyday_unit, plain_symbols
+
+# Arrays of cells hold variable-width text, at 16 bytes for a short cell.
+STRINGS = np.dtypes.StringDType()
+Cells = np.ndarray
+Kinds = NDArray[np.uint8]
+EMPTY, VALUE, MISSING, TEXT = range(4)
+
+# Spreadsheet errors, what people type for "not measured", and loggers' words for a bad reading.
+_PLACEHOLDER = re.compile(
+    r"[-+*?.…/_#]+|#(n/a|nv|[a-z/0]+[!?])|n[./]?\s?[adm]\.?|<na>|[-+]?(nan|inf|infinity|∞)|nat"
+    r"|null|none|missing|burnout|[-+]?(over|ovld|overload|overflow)|err:\d+",
+    re.IGNORECASE,
+)
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|[.,]?\d[\d.,]*(?: \d{1,3})*)"
+    r"(?:(?:[eEdD]| ?[*x] ?10\^)(?P<power>[-+]?\d{1,3}))?"
+    r"(?: ?\(\d+\)| ?(?:±|\+/?-) ?[\d.,]+)?"  # an uncertainty
+    r"(?:[*†‡]+|\^\d)? ?(?P<rest>.*)",
+    re.ASCII,
+)
+_RAISED_LETTERS = re.compile("[ᵃᵇᶜᵈᵉᶠ]")
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_MOMENT = re.compile(
+    rf"(?:[a-z]{{3,9}},? )?(?:\d{{1,4}}[-/.]\d\d?[-/.]\d|\d\d?\.?[- /]?{_MONTH}[-, /.]+\d"
+    rf"|{_MONTH}\.? \d\d?,? \d)[-+\d:.,/ TZAPMUC]*|(?:\d+ days?,? )?\d+:\d\d[\d:.,]*(?: ?[AP]M)?",
+    re.IGNORECASE,
+)
+
+
+def classify(cells: Cells) -> Kinds:
+    """The kind of each cell. Dates and clock times count as values.
+
+    >>> classify(np.array(["", "-1,5e3", "n/a", "x1", "25 °C", "12:30"], STRINGS)).tolist()
+    [0, 1, 2, 3, 1, 1]
+    """
+    kinds = np.full(len(cells), VALUE, np.uint8)
+    kinds[cells == ""] = EMPTY
+    unsigned = np.strings.lstrip(cells, "+-.")
+    others = np.strings.lstrip(unsigned, "0123456789.,:/-+") != ""
+    others |= (unsigned == "") & (kinds == VALUE)
+    kinds[others] = [kind_of(cell) for cell in cells[others].tolist()]
+    return kinds
+
+
+@lru_cache(maxsize=4096)
+def kind_of(cell: str) -> int:
+    if not cell:
+        return EMPTY
+    if len(cell) > 60:
+        return TEXT
+    if _MOMENT.fullmatch(cell):
+        return VALUE
+    if number := split_number(cell):
+        rest = number[1]
+        return VALUE if not rest or re.fullmatch("[a-f]", rest) or everyday_unit(rest) else TEXT
+    return MISSING if _PLACEHOLDER.fullmatch(plain_symbols(cell)) else TEXT
+
+
+def split_number(cell: str) -> tuple[str, str] | None:
+    """A cell's number, still with its marks, and what follows it.
+
+    >>> split_number("−1,25×10⁻³ bar"), split_number("0.412(3)*")
+    (('-1,25e-3', 'bar'), ('0.412', ''))
+    """
+    if not cell.isascii():
+        cell = plain_symbols(_RAISED_LETTERS.sub("*", cell)).replace("’", "'")
+    match = _NUMBER.fullmatch(cell)
+    # 10^3 is a thousand, and not ten with a footnote.
+    if not match or cell.lstrip("+-").startswith("10^"):
+        return None
+    digits = match["digits"]
+    if " " in digits and not re.fullmatch(r"\d{1,3}( \d{3})*([.,]((\d{3} )*\d{1,3})?)?", digits):
+        return None
+    power = f"e{match['power']}" if match["power"] else ""
+    return match["sign"] + re.sub("[ ']", "", digits) + power, match["rest"]
+
+
+def to_float(number: str, mark: str) -> float:
+    """The value of a number from `split_number` with this decimal mark, or NaN if it has none.
+
+    >>> to_float("1.234,5", ","), to_float("1,234", "."), to_float("1,23", ".")
+    (1234.5, 1234.0, nan)
+    """
+    grouping = "," if mark == "." else "."
+    if grouping in number:
+        if not re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(\{grouping}\d{{3}})+(\{mark}\d*)?", number):
+            return math.nan
+        number = number.replace(grouping, "")
+    try:
+        return float(number.replace(",", "."))
+    except ValueError:
+        return math.nan

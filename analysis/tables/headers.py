@@ -1,0 +1,115 @@
+"""Takes a column's header apart into its name and its unit."""
+
+import re
+import unicodedata
+
+from analysis.units import everyday_unit, plain_symbols
+
+_BRACKETED = re.compile(r"(.*?)[\s/,_]*[(\[{]\s*((?:[^()\[\]{}]|\([a-z]+\))*?)\s*[)\]}]")
+_BREAK = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+|(?=°|mol ?%)|(?<!mol)(?=%)")
+_GAUGE = re.compile(r"(?<![a-z])(gauge|gage|relative|rel)(?![a-z])", re.IGNORECASE)
+# x_A, y_V and P_c end in a subscript, which only looks like a unit.
+_TAKES_SUBSCRIPTS = re.compile(r"[xyzwp]|mole? ?fraction.*", re.IGNORECASE)
+_SYNONYMS = {
+    "t": "temperature temp temperatur temperatura 温度",
+    "p": "pressure press pres druck pression presion pressao 圧力 压力",
+    "time": "zeit temps tiempo 時間 时间",
+    "date": "datum fecha 日付",
+}
+_CANONICAL = {word: key for key, words in _SYNONYMS.items() for word in words.split()}
+_FILLERS = {"gauge", "gage", "abs", "absolute", "of", "the"}
+
+
+def split_header(header: str) -> tuple[str, str]:
+    """The name, and the unit's text if there is one.
+
+    >>> [split_header(text) for text in ("p/kPa", "T (°C)", "Q_N2_cm3_min", "X(1)", "x_A")]
+    [('p', 'kPa'), ('T', '°C'), ('Q_N2', 'cm3/min'), ('X(1)', ''), ('x_A', '')]
+    >>> split_header("P_gauge_bar"), split_header("Signal [counts]")
+    (('P_gauge', 'barg'), ('Signal', 'counts'))
+    """
+    text = " ".join(plain_symbols(header).split())
+    if len(text) > 200:
+        return text, ""
+    name, unit = _split_bracket(text) or _split_suffix(text) or _split_unknown(text) or (text, "")
+    return name, with_reference(name, unit)
+
+
+def with_reference(name: str, unit: str) -> str:
+    """The gauge form of a pressure's unit, if the column's name says that it is one."""
+    known = everyday_unit(unit)
+    if known and known.kind == "pressure" and not known.gauge and _GAUGE.search(name):
+        return f"{unit}g"
+    return unit
+
+
+def bare_unit(cell: str) -> str:
+    """The cell of a unit row without its brackets."""
+    text = plain_symbols(cell).strip().removeprefix("/").removeprefix("in ").strip()
+    return text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]", "{}") else text
+
+
+def _split_bracket(text: str) -> tuple[str, str] | None:
+    match = _BRACKETED.fullmatch(text)
+    if not match or not match[1]:
+        return None
+    name, unit = match[1], bare_unit(match[2])
+    if unit == "1" or not everyday_unit(unit):
+        return None
+    if len(unit) == 1 and unit.isalpha() and _TAKES_SUBSCRIPTS.fullmatch(name):
+        return None
+    # In P/bar(g) the bracket is part of the unit, and not grams.
+    return None if unit in ("g", "a") and _split_suffix(name) else (name, unit)
+
+
+def _split_suffix(text: str) -> tuple[str, str] | None:
+    for gap in _BREAK.finditer(text):
+        name, tail = text[: gap.start()], text[gap.end() :]
+        if not name or not tail or tail in ("1", "-") or "fraction" in tail.lower():
+            continue
+        tail = re.sub("[_ ]per[_ ]", "/", tail)
+        for unit in (tail, re.sub("[_ ]", "/", tail)):
+            known = everyday_unit(unit)
+            if known and (len(unit) > 1 or "/" in gap[0] or _letter_is_unit(name, unit)):
+                return name, unit
+        if re.fullmatch("k?J[_/ ]mol[_/ ]K", tail):
+            return name, re.sub("[_ ]", "/", tail)
+    return None
+
+
+def _letter_is_unit(name: str, letter: str) -> bool:
+    if letter == "%":
+        return True
+    if _TAKES_SUBSCRIPTS.fullmatch(name):
+        return False
+    if re.match(r"t|u.?t|elapsed|retention|rt", name, re.IGNORECASE):
+        return letter in "KkCcFfsShHd"
+    return letter in "KkCFsVAWLmgh"
+
+
+def _split_unknown(text: str) -> tuple[str, str] | None:
+    """Brackets set off by a space, or a slash, also hold units that Tieline does not know."""
+    match = re.fullmatch(r"(.+?)(?: \(([^()]+)\)| ?\[([^\[\]]+)\]| / (.+))", text)
+    if not match or (_TAKES_SUBSCRIPTS.fullmatch(match[1]) and match[1].lower() != "p"):
+        return None
+    unit = match[2] or match[3] or match[4]
+    return None if re.fullmatch(r"[xy]?\d+", unit) else (match[1], unit)
+
+
+def words(text: str) -> list[str]:
+    """Lower-case words without accents or punctuation.
+
+    >>> words("Pressão_ABS. (x1)")
+    ['pressao', 'abs', 'x1']
+    """
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def spelling_key(text: str) -> str:
+    return "".join(words(text))
+
+
+def meaning_key(text: str) -> str:
+    """The same for `Pressure, abs.` and `P`."""
+    return "".join(_CANONICAL.get(word, word) for word in words(text) if word not in _FILLERS)

@@ -1,0 +1,98 @@
+"""What the preambles of BenchLink, Graphtec and LabVIEW exports say about their tables."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from analysis.tables.cells import EMPTY, STRINGS, TEXT, VALUE
+from analysis.tables.columns import Column
+from analysis.tables.grid import Grid
+from analysis.tables.layout import Mask
+
+_PREAMBLE = 400
+
+
+@dataclass(frozen=True)
+class Export:
+    logger: str
+    header: int
+    ignored: Mask | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """The names that the operator gave to channels."""
+    settings: Mapping[str, list[str]] = field(default_factory=dict)
+
+
+def recognise(grid: Grid) -> Export | None:
+    if not len(grid):
+        return None
+    opening = grid.text(0)
+    if not re.search("^Name:|GRAPHTEC|^LabVIEW Measurement", opening, re.IGNORECASE):
+        return None
+    rows = [grid.row(index) for index in range(min(len(grid), _PREAMBLE))]
+    for index, row in enumerate(rows):
+        if row[0] == "Scan" and len(row) > 2:
+            return Export("BenchLink", index)
+        if row[0] in ("Data", "測定値") and not any(row[1:]) and index + 1 < len(grid):
+            labels = {row[0]: row[1] for row in rows[:index] if len(row) > 1}
+            return Export("Graphtec", index + 1, labels=labels)
+        if row[0] == "X_Value":
+            # Each later segment has its own settings, in rows that start with a word.
+            settings = {row[0]: row[1:] for row in rows[:index]}
+            return Export("LabVIEW", index, grid.kinds[grid.starts] == TEXT, settings=settings)
+    return None
+
+
+def complete_columns(export: Export, columns: list[Column]) -> list[Column]:
+    """The columns with the names and units that only the preamble gives."""
+    if export.logger == "LabVIEW":
+        return _labview_columns(export.settings, columns)
+    if export.logger == "Graphtec":
+        return [
+            replace(
+                column,
+                label=export.labels.get(column.header, ""),
+                unit=column.unit if column.position > 3 and column.numeric else "",
+            )
+            for column in columns
+        ]
+    named = (re.fullmatch(r"(\d+) ?<(.*)>", column.name) for column in columns)
+    return [
+        replace(column, name=match[1], label=match[2]) if match else column
+        for column, match in zip(columns, named, strict=True)
+    ]
+
+
+def start_text(export: Export) -> str:
+    """LabVIEW gives elapsed seconds, and the moment at which they start."""
+    return " ".join(export.settings.get(key, [""])[0] for key in ("Date", "Time")).strip()
+
+
+def _labview_columns(settings: Mapping[str, list[str]], columns: list[Column]) -> list[Column]:
+    units = dict(enumerate(settings.get("Y_Unit_Label", []), 2))
+    timed = settings.get("X_Dimension", ["Time"])[0] == "Time"
+    completed = []
+    for column in columns:
+        if column.header != "X_Value":
+            unit = units.get(column.position, "")
+            completed.append(replace(column, unit=column.unit or unit.replace("Volts", "V")))
+        elif column.position == 1:
+            column = _with_even_steps(settings, column)
+            completed.append(replace(column, unit="s", label="time") if timed else column)
+        elif not np.array_equal(column.cells, columns[0].cells):
+            completed.append(column)
+    return completed
+
+
+def _with_even_steps(settings: Mapping[str, list[str]], column: Column) -> Column:
+    """With `X_Columns No` the times are left out, and follow from the first and the step."""
+    if (column.kinds != EMPTY).any():
+        return column
+    try:
+        first, step = (float(settings[key][0].replace(",", ".")) for key in ("X0", "Delta_X"))
+    except (KeyError, IndexError, ValueError):
+        return column
+    # The exponent form cannot be taken for grouped thousands in a file with decimal commas.
+    cells = np.array([f"{first + step * n:.15e}" for n in range(len(column.cells))], STRINGS)
+    return replace(column, cells=cells, kinds=np.full(len(cells), VALUE, np.uint8))

@@ -1,0 +1,107 @@
+"""Turns a column's cells into numbers, with either decimal mark and without guessing."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.tables.cells import TEXT, VALUE, Cells, split_number, to_float
+from analysis.tables.columns import Column
+from analysis.units import everyday_unit, find_unit
+
+# SCPI instruments report an overload as ±9.9E37, and "not a number" as 9.91E37.
+_OVERLOADS = (9.9e37, 9.91e37)
+_SAMPLE = 500
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    """How a table writes its numbers."""
+
+    stated_mark: str | None = None
+    marks_seen: frozenset[str] = frozenset()
+    """The decimal marks of those cells that can be read in only one way."""
+    footnotes: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Parsed:
+    values: NDArray[np.float64]
+    unreadable: list[int]
+    ambiguous: list[int]
+    """Cells such as 1,234, whose value hangs on the decimal mark."""
+
+
+def marks_in(columns: Iterable[Cells]) -> frozenset[str]:
+    """The decimal marks that a sample of the cells proves to be in use."""
+    sample = {cell for cells in columns for cell in cells[:: len(cells) // _SAMPLE + 1].tolist()}
+    numbers = (found[0] for found in map(split_number, sample) if found)
+    return frozenset(filter(None, map(_proven_mark, numbers)))
+
+
+def _proven_mark(number: str) -> str | None:
+    fitting = [mark for mark in ".," if not math.isnan(to_float(number, mark))]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def parse_numbers(column: Column, style: NumberStyle) -> Parsed:
+    """NaN stands wherever a cell gives no finite number."""
+    values = np.full(len(column.cells), np.nan)
+    unreadable = np.flatnonzero(column.kinds == TEXT).tolist()
+    ambiguous: list[int] = []
+    at = np.flatnonzero(column.kinds == VALUE)
+    cells = column.cells[at]
+    mark = _column_mark(cells, style)
+    plain = _plain_numbers(cells, mark)
+    if plain is not None:
+        values[at] = plain
+    else:
+        for index, cell in zip(at.tolist(), cells.tolist(), strict=True):
+            readings = _readings(cell, column.unit, style, mark)
+            if len(readings) == 1:
+                values[index] = readings.pop()
+            else:
+                (ambiguous if readings else unreadable).append(index)
+    values[np.isinf(values) | np.isin(np.abs(values), _OVERLOADS)] = np.nan
+    return Parsed(values, sorted(unreadable), ambiguous)
+
+
+def _column_mark(cells: Cells, style: NumberStyle) -> str | None:
+    """The mark that settles a cell such as 1.234 in this column, if there is one."""
+    if style.stated_mark:
+        return style.stated_mark
+    commas, points = (np.strings.find(cells, mark) >= 0 for mark in ",.")
+    if not commas.any():
+        return "." if "," not in style.marks_seen or "." in marks_in([cells]) else None
+    # Both marks in one cell prove that thousands are grouped.
+    marks = marks_in([cells[commas & points]]) or marks_in([cells]) or style.marks_seen
+    if len(marks) != 1:
+        return None
+    (mark,) = marks
+    stray = points if mark == "," else commas
+    return mark if (commas & points).any() or not stray.any() else None
+
+
+def _plain_numbers(cells: Cells, mark: str | None) -> NDArray[np.float64] | None:
+    """The quick way, for a column with nothing but bare numbers."""
+    if mark is None or (np.strings.lstrip(cells, f"0123456789+-eE{mark}") != "").any():
+        return None
+    try:
+        with np.errstate(over="ignore"):
+            return (cells if mark == "." else np.strings.replace(cells, ",", ".")).astype(float)
+    except ValueError:
+        return None
+
+
+def _readings(cell: str, unit: str, style: NumberStyle, mark: str | None) -> set[float]:
+    """Every value that the cell may stand for."""
+    number, rest = split_number(cell) or ("", "")
+    if rest and rest not in style.footnotes:
+        own = everyday_unit(rest)
+        if own is None or not unit or own != find_unit(unit):
+            return set()
+    by_mark = {each: to_float(number, each) for each in style.stated_mark or ".,"}
+    possible = {value for value in by_mark.values() if not math.isnan(value)}
+    return {by_mark[mark]} if mark and len(possible) > 1 else possible

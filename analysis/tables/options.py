@@ -1,0 +1,50 @@
+"""What a caller may say about a table that the file itself leaves open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from analysis.units import as_si
+from models.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    """Settles what a file does not say. Each field has a command-line flag of the same sense.
+
+    `T`, `P` and `ambient` are numbers in SI units, or text with a unit such as "380 mmHg".
+    """
+
+    sheet: str | int | None = None
+    """A workbook's sheet, by name or by position from 1."""
+    header_row: int | None = None
+    """The row that holds the column names, from 1; 0 if there is none."""
+    encoding: str | None = None
+    decimal: str | None = None
+    """The decimal mark: "point" or "comma"."""
+    day_first: bool | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    """Units by column, such as {"T": "degC"}."""
+    roles: Mapping[str, str] = field(default_factory=dict)
+    """Columns by the role they play, such as {"x1": "liquid"}."""
+    T: float | str | None = None
+    """The temperature of every row, for a table with no such column."""
+    P: float | str | None = None
+    """The pressure of every row, for a table with no such column."""
+    ambient: float | str | None = None
+    """The ambient pressure, which makes gauge pressures absolute."""
+    system: int | None = None
+    """Which of a file's binary systems to read, from 1."""
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, "point", "comma"):
+            raise InputError(f"decimal is {self.decimal!r}. Give 'point' or 'comma'.")
+
+
+def ambient_pressure(options: TableOptions) -> float | None:
+    return None if options.ambient is None else as_si(options.ambient, "pressure")
+
+
+def given_condition(options: TableOptions, kind: str) -> float | None:
+    """The temperature or pressure that the caller gave for every row."""
+    given = options.T if kind == "temperature" else options.P
+    return None if given is None else as_si(given, kind, ambient=ambient_pressure(options))

@@ -1,0 +1,87 @@
+"""What titles, sub-headings and footnotes state: a temperature, a pressure, a column's unit."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from analysis.tables.headers import meaning_key, words
+from analysis.units import Unit, everyday_unit, plain_symbols
+
+_NUMBER = r"(?P<number>(?<![\w.])[-+]?\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?)"
+_UNIT = r"(?P<unit>(?:deg\.? ?|° ?|mm )?[^\W\d]+(?: ?\((?:g|a|abs)\)| gauge)?)"
+_QUANTITIES = (
+    # T/K = 313.15, or Temperature (K): 313.15
+    re.compile(rf"(?: ?[/(\[_]| in ) ?{_UNIT}[)\]]?[ ,:=]+{_NUMBER}"),
+    # 313.15 K, or (313.15 ± 0.02) K
+    re.compile(rf"{_NUMBER}(?: ?(?:±|\+/-) ?[\d.,]+\)?)?[ ,]?{_UNIT}(?![\w/])"),
+)
+_NAMES = {"temperature": {"t"}, "pressure": {"p", "pt", "ptot", "ptotal"}}
+_INTRODUCES = {"at", "bei", "isotherm", "isothermal", "isobar", "isobaric", "data", "vle"}
+# Words which show that a value is not the condition of the measurement.
+_OTHER_QUANTITY = re.compile(
+    r"\b(room|ambient|lab|laboratory|atmospheric|barometric|critical|boiling|melting|vapou?r "
+    r"pressures?|saturation|reference|uncertaint\w+|accura\w+|error|within|toleran\w+|from|to"
+    r"|between|max\w*|min\w*|density|calibrat\w+|dried|stored)\b|\bu\(|[±Δδσ<>]",
+    re.IGNORECASE,
+)
+_SIMULATED = re.compile(r"(?<!not )\bsimulated\b(?!\W*(false|no|0)\b)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Statement:
+    number: str
+    unit: Unit
+    text: str
+
+
+def conditions_in(note: str, kind: str) -> list[Statement]:
+    """The temperatures or pressures that a line states as the condition of the data.
+
+    >>> [s.text for s in conditions_in("VLE at 50 °C; u(T) = 0.1 K, Tc = 508 K", "temperature")]
+    ['50 °C']
+    """
+    text = plain_symbols(note[:1000])
+    found: list[Statement] = []
+    for pattern in _QUANTITIES:
+        for match in pattern.finditer(text):
+            unit = everyday_unit(match["unit"])
+            if not unit or unit.kind != kind or match["unit"] in ("c", "f"):
+                continue
+            clause = re.split(r";|\. |(?<=[a-zA-Z]),(?![\d=])", text[: match.start()])[-1]
+            if _is_condition(clause, kind, follows_one=bool(found)):
+                found.append(Statement(match["number"], unit, match[0].strip(" /([_")))
+    return found
+
+
+def _is_condition(before: str, kind: str, *, follows_one: bool) -> bool:
+    lead = words(before)
+    if follows_one and lead[-1:] in (["and"], ["to"]):
+        return True
+    if _OTHER_QUANTITY.search(" ".join(before.split()[-4:])):
+        return False
+    if not lead or lead[-1] in _INTRODUCES or meaning_key(lead[-1]) in _NAMES[kind]:
+        return True
+    return not before.rstrip(" ,(").endswith(("=", ":"))
+
+
+def unit_stated_for(name: str, notes: Iterable[str]) -> str:
+    """The unit that the notes give to a column, if they agree on one.
+
+    >>> unit_stated_for("P", ["Temperatures in °C, pressures in kPa."])
+    'kPa'
+    """
+    units = set()
+    for note in notes:
+        for match in re.finditer(
+            r"(\w+)(?: (?:is|are|given|values))*(?: in |: | ?/ ?| ?[(\[])"
+            r"((?:deg ?|mole? ?|mm )?[^\s,;.()\[\]]+)",
+            plain_symbols(note[:1000]),
+        ):
+            subjects = {meaning_key(match[1]), meaning_key(match[1].removesuffix("s"))}
+            if meaning_key(name) in subjects and match[2] != "1" and everyday_unit(match[2]):
+                units.add(match[2])
+    return units.pop() if len(units) == 1 else ""
+
+
+def says_simulated(notes: Iterable[str]) -> bool:
+    return any(_SIMULATED.search(note) for note in notes)

@@ -1,0 +1,281 @@
+"""A table as it was understood, and the numbers, quantities and times in its columns."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.tables.body import Skipped
+from analysis.tables.cells import VALUE, to_float
+from analysis.tables.columns import Column, matching
+from analysis.tables.grid import Indices
+from analysis.tables.headers import meaning_key, spelling_key
+from analysis.tables.numbers import NumberStyle, Parsed, parse_numbers
+from analysis.tables.options import TableOptions, ambient_pressure, given_condition
+from analysis.tables.statements import Statement, conditions_in
+from analysis.tables.times import Moments, is_moment, read_moments
+from analysis.units import KINDS, Unit, parse_unit
+from models.errors import InputError
+
+Floats = NDArray[np.float64]
+_TIME_NAMES = ("elapsed", "elapsed time", "time", "t", "timestamp", "date time", "time utc", "date")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    source: str
+    columns: tuple[Column, ...]
+    rows: Indices
+    """Each data row's number in the file."""
+    options: TableOptions = field(default_factory=TableOptions)
+    style: NumberStyle = field(default_factory=NumberStyle)
+    header_row: int | None = None
+    skipped: tuple[Skipped, ...] = ()
+    sha256: str = ""
+    format: str = ""
+    logger: str | None = None
+    start_text: str = ""
+    """The moment from which elapsed times count, if the preamble gives it."""
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The text of titles, comments and footnotes."""
+        return tuple(skipped.text for skipped in self.skipped)
+
+    def where(self, index: int, column: Column | None = None) -> str:
+        place = f"{self.source}, row {self.rows[index]}"
+        return f"{place}, column '{column.header}'" if column else place
+
+    def assigned(self, role: str) -> Column | None:
+        """The column that the caller gave this role."""
+        for name, wanted in self.options.roles.items():
+            if meaning_key(name) == meaning_key(role):
+                found = matching(self.columns, str(wanted))
+                if not found:
+                    raise InputError(f"{self.source} has no column '{wanted}'. {self.listing()}")
+                return self.only(found, str(wanted))
+        return None
+
+    def find(self, name: str, *other_names: str, kind: str | None = None) -> Column | None:
+        """The column with one of these names. The first name is its role for `--role`."""
+        if column := self.assigned(name):
+            return column
+        for wanted in (name, *other_names):
+            if found := matching(self.columns, wanted, kind):
+                return self.only(found, name)
+        return None
+
+    def column(self, name: str, *other_names: str, kind: str | None = None) -> Column:
+        if column := self.find(name, *other_names, kind=kind):
+            return column
+        raise InputError(
+            f"{self.source} has no column '{name}'. {self.listing()} "
+            f"Check the name, or say which it is with --role {name}=COLUMN."
+        )
+
+    def only(self, found: list[Column], role: str) -> Column:
+        if len(found) > 1:
+            listed = " or ".join(f"'{c.header}' (column {c.position})" for c in found[:6])
+            raise InputError(
+                f"{self.source}: '{role}' may be {listed}. Say which, by its full header or its "
+                f"number, as in --role {role}={found[0].position}."
+            )
+        return found[0]
+
+    def listing(self) -> str:
+        if self.header_row is None and all(c.header == str(c.position) for c in self.columns):
+            return (
+                f"No header was found, so its columns are numbered 1 to {len(self.columns)}; "
+                "--header-row names the header's row."
+            )
+        more = ", ..." if len(self.columns) > 30 else ""
+        return f"Its columns are: {', '.join(c.header for c in self.columns[:30])}{more}."
+
+    def texts(self, column: Column) -> list[str]:
+        # The writer puts an apostrophe before text that a spreadsheet would run as a formula.
+        guarded = ("'=", "'+", "'-", "'@")
+        return [cell[1:] if cell.startswith(guarded) else cell for cell in column.cells.tolist()]
+
+    def numbers(self, column: Column, *, missing: bool = False) -> Floats:
+        """The values in the column's own unit. With `missing`, an absent one is NaN."""
+        parsed = self._parse(column)
+        if parsed.unreadable:
+            index = parsed.unreadable[0]
+            raise InputError(
+                f"{self.where(index, column)}: '{column.cells[index][:60]}' is not a plain number"
+                + (f" in {column.unit}" if column.unit else "")
+                + ". Correct it, or put # at the start of the row to leave it out."
+            )
+        if not missing and np.isnan(parsed.values).any():
+            index = int(np.argmax(np.isnan(parsed.values)))
+            cell = column.cells[index]
+            raise InputError(
+                f"{self.where(index, column)}: the value is missing"
+                + (f" ('{cell}')" if cell else "")
+                + ". Fill it in, or put # at the start of the row to leave it out."
+            )
+        return parsed.values
+
+    def readings(self, column: Column) -> tuple[Floats, tuple[str, ...]]:
+        """For a log: NaN for whatever is no number, and a warning that counts such cells."""
+        values = self._parse(column).values
+        bad = np.flatnonzero(np.isnan(values))
+        if len(bad) == len(values):
+            raise InputError(f"{self.source}: column '{column.header}' holds no numbers.")
+        if not len(bad):
+            return values, ()
+        return values, (
+            f"{self.where(int(bad[0]), column)}: '{column.cells[bad[0]][:60]}' is no reading. "
+            f"Such cells were left out: {len(bad)} of {len(values)}.",
+        )
+
+    def si(self, column: Column, kind: str, *, missing: bool = False) -> Floats:
+        """The values in SI units, for a quantity of one of the `KINDS`."""
+        unit = self.unit(column, kind)
+        values = unit.to_si(self.numbers(column, missing=missing))
+        values += self._ambient(unit, f"column '{column.header}'")
+        if kind in ("temperature", "pressure") and (values <= 0).any():
+            index = int(np.argmax(values <= 0))
+            raise InputError(
+                f"{self.where(index, column)}: {column.cells[index]} {column.unit} is not above "
+                f"zero absolute {kind}. Check its sign and its unit."
+            )
+        return values
+
+    def unit(self, column: Column, kind: str) -> Unit:
+        flag = f"{column.name}={KINDS[kind][1].partition(' ')[2] or '%'}"
+        flag = f'--unit "{flag}"' if " " in flag or "(" in flag else f"--unit {flag}"
+        if column.unit in ("", "-") and kind != "fraction":
+            raise InputError(
+                f"{self.source}: column '{column.header}' states no unit. Add it to the header, "
+                f"or give it as in {flag}."
+            )
+        try:
+            return parse_unit(column.unit, kind)
+        except InputError:
+            raise InputError(
+                f"{self.source}, column '{column.header}': '{column.unit}' is not a unit of "
+                f"{kind}. Correct the header, or give the unit as in {flag}."
+            ) from None
+
+    def stated(self, kind: str) -> Floats | None:
+        """Each row's temperature or pressure, from the caller or the nearest line above it."""
+        given = given_condition(self.options, kind)
+        if given is not None:
+            return np.full(len(self), given)
+        # Lines with no data between them speak of the same rows.
+        sections: dict[int, list[tuple[int, Statement]]] = {}
+        for note in self.skipped:
+            for statement in conditions_in(note.text, kind):
+                first = int(np.searchsorted(self.rows, note.row))
+                sections.setdefault(first, []).append((note.row, statement))
+        if list(sections) == [len(self)]:
+            sections = {0: sections[len(self)]}
+        if 0 not in sections:
+            return None
+        values = np.empty(len(self))
+        for first, statements in sections.items():
+            if first < len(self):
+                values[first:] = self._agreed(statements, kind)
+        return values
+
+    def time_column(self) -> Column | None:
+        """The column that plainly holds the time, if there is one."""
+        if column := self.assigned("time"):
+            return column
+        timed = [c for c in self.columns if c.kind == "time" or self._holds_moments(c)]
+        for name in _TIME_NAMES:
+            if found := matching(timed, name):
+                return found[0]
+        clocks = [column for column in timed if self._holds_moments(column)]
+        return next(iter(clocks or matching(self.columns, "time") or timed), None)
+
+    def seconds(self, column: Column) -> Floats:
+        """Elapsed times as they are; clock times and dates counted from the first row."""
+        if self._holds_moments(column):
+            return self._moments(column).seconds
+        return self.si(column, "time")
+
+    def start(self, column: Column) -> datetime | None:
+        """The date and time at which `seconds` is zero, if the file gives it."""
+        if self._holds_moments(column):
+            moments = self._moments(column)
+        elif is_moment(self.start_text):
+            moments = read_moments([self.start_text], lambda _: self.source, None, "")
+        else:
+            return None
+        if moments.question:
+            raise InputError(moments.question)
+        return moments.start
+
+    def _parse(self, column: Column) -> Parsed:
+        parsed = parse_numbers(column, self.style)
+        if parsed.ambiguous:
+            index = parsed.ambiguous[0]
+            raise self._mark_question(self.where(index, column), column.cells[index])
+        return parsed
+
+    def _mark_question(self, place: str, number: str) -> InputError:
+        return InputError(
+            f"{place}: in '{number}' the mark may be a decimal mark or may group thousands. "
+            "Name the decimal mark with --decimal point or --decimal comma."
+        )
+
+    def _ambient(self, unit: Unit, what: str) -> float:
+        ambient = ambient_pressure(self.options) if unit.gauge else 0.0
+        if ambient is None:
+            raise InputError(
+                f"{self.source}: {what} is a gauge pressure. Give the ambient pressure, "
+                "as in --ambient 101.3kPa."
+            )
+        return ambient
+
+    def _agreed(self, statements: list[tuple[int, Statement]], kind: str) -> float:
+        values = [self._stated_value(row, statement) for row, statement in statements]
+        # "50 °C (323 K)" states one temperature, and "1 atm (101.3 kPa)" one pressure.
+        if not np.allclose(values, values[0], rtol=6e-4) or not values[0] > 0:
+            listed = " and ".join(f"{each.text} (row {row})" for row, each in statements[:4])
+            raise InputError(
+                f"{self.source} states {listed}, which is no single {kind} of its data. "
+                f"Give it with --{kind[0].upper()}, or add a column."
+            )
+        return values[0]
+
+    def _stated_value(self, row: int, statement: Statement) -> float:
+        by_mark = {mark: to_float(statement.number, mark) for mark in ".,"}
+        possible = {value for value in by_mark.values() if not math.isnan(value)}
+        marks = self.style.stated_mark or "".join(self.style.marks_seen) or "."
+        if len(possible) > 1:
+            if marks not in statement.number and not self.style.stated_mark:
+                raise self._mark_question(f"{self.source}, row {row}", statement.number)
+            possible = {by_mark[marks]}
+        value = statement.unit.to_si(possible.pop() if possible else math.nan)
+        return value + self._ambient(statement.unit, statement.text)
+
+    def _holds_moments(self, column: Column) -> bool:
+        values = np.flatnonzero(column.kinds == VALUE)
+        return bool(len(values)) and is_moment(column.cells[values[0]])
+
+    def _moments(self, column: Column) -> Moments:
+        """Joins a date and a time that stand in neighbouring columns, and Graphtec's `ms`."""
+        cells = column.cells
+        beside = [c for c in self.columns if abs(c.position - column.position) == 1]
+        for other in filter(self._holds_moments, beside):
+            day, clock = sorted((column, other), key=lambda each: ":" in each.cells[0])
+            if ":" not in day.cells[0] and clock.cells[0].find(":") in (1, 2):
+                cells = day.cells + " " + clock.cells
+        moments = read_moments(
+            cells.tolist(), lambda i: self.where(i, column), self.options.day_first, column.unit
+        )
+        milli = next((c for c in beside if spelling_key(c.header) == "ms"), None)
+        if milli is not None:
+            extra = self.numbers(milli) / 1000
+            return Moments(moments.seconds + extra - extra[0], moments.start, moments.question)
+        return moments
