@@ -5,6 +5,8 @@ import pytest
 
 from models.components import Component
 from models.databank.constants import estimate_warnings, find_component
+from models.databank.ideal_gas import ideal_gas
+from models.databank.molecular_size import uniquac_size
 from models.databank.vapour_pressure import vapour_pressure
 from models.errors import InputError
 
@@ -81,3 +83,23 @@ def test_vapour_pressure_says_when_it_is_estimated_or_absent():
     assert estimate.extrapolated
     assert pytest.approx(3e6 * 10**-1.3, rel=1e-4) == estimate.P
     assert math.isnan(vapour_pressure(own, 501.0).P)
+
+
+def test_ideal_gas_functions_match_the_janaf_table_of_nitrogen():
+    nitrogen = ideal_gas(find_component("nitrogen"))
+    assert nitrogen.Cp(1000.0) == pytest.approx(32.697, rel=0.002)
+    assert nitrogen.H(1000.0) == pytest.approx(21463, rel=0.002)
+    assert nitrogen.S(1000.0) == pytest.approx(228.170 - 191.609, rel=0.002)
+
+
+def test_an_estimated_heat_capacity_says_so_and_is_the_slope_of_its_enthalpy():
+    gas = ideal_gas(Component("oil", 700.0, 1.5e6, 0.7, molar_mass=0.226, formula="C16H34"))
+    assert "estimated" in gas.source
+    assert gas.H(500.5) - gas.H(499.5) == pytest.approx(gas.Cp(500.0), rel=1e-4)
+    assert gas.Cp(500.0) == pytest.approx(ideal_gas(find_component("hexadecane")).Cp(500.0), 0.1)
+
+
+def test_uniquac_sizes_are_the_sums_of_bondi_groups():
+    assert uniquac_size(find_component("pentane")) == pytest.approx((3.8254, 3.316), rel=0.005)
+    with pytest.raises(InputError, match="--constants"):
+        uniquac_size(Component("own", 500.0, 3e6, 0.3))
