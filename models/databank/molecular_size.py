@@ -40,6 +40,6 @@ def rackett_compressibility(component: Component) -> float:
 def _library() -> dict[str, dict[str, str]]:
     # A pattern reads these four fields in a tenth of the time that an XML parser takes.
     found = [each for each in (files("chemicals") / "Misc").iterdir() if "ChemSep" in each.name]
-    text = "".join(each.read_text(encoding="utf-8", errors="replace") for each in found)
+    text = "".join(each.read_bytes().decode("utf-8", "replace") for each in found)
     compounds = [dict(_FIELD.findall(part)) for part in text.split("<compound>")]
     return {compound["CAS"]: compound for compound in compounds if "CAS" in compound}
