@@ -24,6 +24,7 @@ KINDS = {
     "amount": ("mol", "0.5 mol"),
     "molar flow": ("mol/s", "2 mol/h"),
     "density": ("kg/m^3", "0.312 g/cm3"),
+    "molar mass": ("kg/mol", "28.8 g/mol"),
     "molar volume": ("m^3/mol", "40 cm3/mol"),
     "molar energy": ("J/mol", "35 kJ/mol"),
     "molar entropy": ("J/mol/K", "10 J/mol/K"),
@@ -93,6 +94,7 @@ _QUOTIENTS = {
     ("mass", "time"): "mass flow",
     ("amount", "time"): "molar flow",
     ("mass", "volume"): "density",
+    ("mass", "amount"): "molar mass",
     ("volume", "amount"): "molar volume",
     ("energy", "amount"): "molar energy",
 }

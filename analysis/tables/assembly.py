@@ -18,6 +18,7 @@ from analysis.tables.table import Table
 from analysis.units import everyday_unit
 
 MARKS = {"point": ".", "comma": ",", None: None}
+_NOTES_READ = 200
 
 
 def block_table(
@@ -32,7 +33,7 @@ def block_table(
             cells = grid.column(body.rows, index)
             header, unit = names.get(index, ""), units.get(index, "")
             columns.append(make_column(header, index + 1, cells, kinds, unit))
-    notes = [skipped.text for skipped in body.skipped[:200]]
+    notes = [skipped.text for skipped in body.skipped[:_NOTES_READ]]
     if export:
         columns = complete_columns(export, columns)
     elif notes:
@@ -51,10 +52,18 @@ def block_table(
         NumberStyle(stated, seen, footnotes),
         int(grid.numbers[block.heading.rows[0]]) if block.heading else None,
         body.skipped,
+        _elsewhere(grid, block, body),
         logger=export.logger if export else None,
         start_text=start_text(export) if export else "",
         warnings=_skip_warnings(grid.source, body.skipped),
     )
+
+
+def _elsewhere(grid: Grid, block: Block, body: Body) -> tuple[Skipped, ...]:
+    texts = {row: grid.text(row) for row in range(min(block.top, _NOTES_READ))}
+    for row in body.rows[:_NOTES_READ].tolist():
+        texts[row] = " ".join(filter(None, grid.row(row)[body.width :]))
+    return tuple(Skipped(int(grid.numbers[row]), "", text) for row, text in texts.items() if text)
 
 
 def make_column(header: str, position: int, cells: Cells, kinds: Kinds, unit: str = "") -> Column:

@@ -1,7 +1,8 @@
 """A table as it was understood, and the numbers, quantities and times in its columns."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -33,6 +34,8 @@ class Table:
     style: NumberStyle = field(default_factory=NumberStyle)
     header_row: int | None = None
     skipped: tuple[Skipped, ...] = ()
+    elsewhere: tuple[Skipped, ...] = ()
+    """Text beside the table, or above an earlier one."""
     sha256: str = ""
     format: str = ""
     logger: str | None = None
@@ -48,6 +51,12 @@ class Table:
     def notes(self) -> tuple[str, ...]:
         """The text of titles, comments and footnotes."""
         return tuple(skipped.text for skipped in self.skipped)
+
+    def select(self, indices: Sequence[int]) -> "Table":
+        """The table of these data rows only."""
+        at = np.asarray(indices, np.int64)
+        columns = tuple(replace(c, cells=c.cells[at], kinds=c.kinds[at]) for c in self.columns)
+        return replace(self, columns=columns, rows=self.rows[at])
 
     def where(self, index: int, column: Column | None = None) -> str:
         place = f"{self.source}, row {self.rows[index]}"
@@ -141,6 +150,8 @@ class Table:
         unit = self.unit(column, kind)
         values = unit.to_si(self.numbers(column, missing=missing))
         values += self._ambient(unit, f"column '{column.header}'")
+        if unit != Unit(unit.kind, 1.0):
+            values = _tidied(values)
         if kind in ("temperature", "pressure") and (values <= 0).any():
             index = int(np.argmax(values <= 0))
             raise InputError(
@@ -178,6 +189,9 @@ class Table:
                 sections.setdefault(first, []).append((note.row, statement))
         if list(sections) == [len(self)]:
             sections = {0: sections[len(self)]}
+        if not sections:
+            distant = [(n.row, s) for n in self.elsewhere for s in conditions_in(n.text, kind)]
+            sections = {0: distant} if distant else {}
         if 0 not in sections:
             return None
         values = np.empty(len(self))
@@ -279,3 +293,10 @@ class Table:
             extra = self.numbers(milli) / 1000
             return Moments(moments.seconds + extra - extra[0], moments.start, moments.question)
         return moments
+
+
+def _tidied(values: Floats) -> Floats:
+    """Rounds off what a conversion leaves in the 16th digit: 2.26 bar is 226000 Pa."""
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(14 - np.floor(np.log10(np.abs(values))), 0, 22)
+        return np.where(scale < 1e22, np.round(values * scale) / scale, values)

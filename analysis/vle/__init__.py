@@ -1,0 +1,1 @@
+"""Binary vapour-liquid equilibrium data: the record, its readers and its writers."""
