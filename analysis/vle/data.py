@@ -59,7 +59,9 @@ class VLEData:
         labels: dict[str, Any] = {name: tuple(given.get(name, ("",) * count)) for name in _LABELS}
         if "origins" not in given:
             labels["origins"] = tuple(f"point {number}" for number in range(1, count + 1))
-        return cls(**given | labels | {n: a.copy() for n, a in zip(ARRAYS, arrays, strict=True)})
+        given.update(labels)
+        given.update(zip(ARRAYS, map(np.copy, arrays), strict=True))
+        return cls(**given)
 
     def __len__(self) -> int:
         return len(self.T)

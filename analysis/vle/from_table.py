@@ -23,19 +23,19 @@ _NAME_COLUMNS = ("component", "comp", "fluid", "compound", "substance")
 
 
 def looks_like_vle(table: Table) -> bool:
-    """It has a composition, and a temperature or a pressure."""
+    """It has a composition, and either a temperature or pressure or both x1 and y1."""
     table = stacked(table)
     try:
-        conditions = any(
+        x, y = (fraction_columns(table, phase) for phase in "xy")
+        if not x and not y:
+            return False
+        return bool(x and y and x[0].subject) or any(
             condition_column(table, kind) or column_by_unit(table, kind)
             for kind in ("temperature", "pressure")
         )
     except InputError:
-        conditions = True
-    try:
-        return conditions and any(fraction_columns(table, phase) for phase in "xy")
-    except InputError:
-        return conditions
+        # The question is one that only VLE data raise, and reading them will ask it.
+        return True
 
 
 def table_systems(table: Table) -> list[VLEData]:

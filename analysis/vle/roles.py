@@ -13,7 +13,7 @@ from models.errors import InputError
 _MEASURED = r"exp(?:tl?|erimental)?|meas(?:ured)?|obs(?:erved)?"
 _CALCULATED = re.compile(
     r"cal(c|cd|culated)?\b|pred|model|\bfit|correlat|\b(est|lit|dev|diff|err|error|resid\w*|nrtl"
-    r"|wilson|uniquac|unifac|pr|srk|eos|ideal|feed|overall|delta)\b|[δ∆]"
+    r"|wilson|uniquac|unifac|pr|srk|eos|ideal|feed|overall|top|bottom|inlet|outlet|delta)\b|[δ∆]"
 )
 _NOT_THE_CONDITION = re.compile(r"sat|vp|vap|amb|room|lab|baro|crit|part|ref|set|\bd?[tp]?[c12]\b")
 _CONDITION_FILLERS = re.compile(rf"{_MEASURED}|tot(al)?|eq(uil(ibrium)?)?|system|cell|boil(ing)?")
