@@ -1,0 +1,92 @@
+"""Accounts of the replies that have not arrived and still might."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from instruments.protocols.frames import Frame, Query
+
+# For this many seconds, a reply that was written off is still watched for.
+WATCH_TIME = 60.0
+
+
+@dataclass(slots=True)
+class _Run:
+    query: Query
+    count: int = 1
+
+
+class Backlog:
+    """One instrument's unanswered requests, oldest first.
+
+    An instrument answers in order, and each request at most once. So a frame is the answer to
+    the oldest request that it fits, or to a later one; either way that request, and all
+    before it, can no longer be answered.
+    """
+
+    def __init__(self) -> None:
+        # Repeats are counted, so an instrument that is off for weeks takes no memory.
+        self._runs: deque[_Run] = deque(maxlen=256)
+
+    def __len__(self) -> int:
+        return sum(run.count for run in self._runs)
+
+    def add(self, query: Query) -> None:
+        if self._runs and self._runs[-1].query.shape == query.shape:
+            self._runs[-1].count += 1
+        else:
+            self._runs.append(_Run(query))
+
+    def rivals(self, query: Query) -> bool:
+        """Whether a reply that is still due would look like the reply to this query."""
+        return self.reach(query) < len(self._runs)
+
+    def reach(self, query: Query) -> int:
+        """How far into the backlog a reply to this query would settle it."""
+        fitting = (i for i, run in enumerate(self._runs) if run.query.shape == query.shape)
+        return next(fitting, len(self._runs))
+
+    def settle(self, frame: Frame) -> bool:
+        """Strike out what this frame proves to be over. False if nothing asked for it."""
+        if not any(run.query.is_answered_by(frame) for run in self._runs):
+            return False
+        while not self._runs[0].query.is_answered_by(frame):
+            self._runs.popleft()
+        self._runs[0].count -= 1
+        if not self._runs[0].count:
+            self._runs.popleft()
+        return True
+
+    def clear(self) -> None:
+        self._runs.clear()
+
+
+class MissingReplies:
+    """The replies that timed out on one port and have not been seen since.
+
+    Order proves nothing about another instrument on the bus, or about a gateway that lets one
+    reply overtake another. These could still deliver one.
+    """
+
+    def __init__(self) -> None:
+        self._timeouts: deque[tuple[Hashable, float]] = deque(maxlen=256)
+
+    def add(self, shape: Hashable) -> None:
+        self._timeouts.append((shape, time.monotonic()))
+
+    def arrived(self, shape: Hashable) -> None:
+        self._expire()
+        if entry := next((entry for entry in self._timeouts if entry[0] == shape), None):
+            self._timeouts.remove(entry)
+
+    def age(self, shape: Hashable) -> float:
+        """Seconds since a reply of this shape last went missing; infinite if none is."""
+        self._expire()
+        times = [when for missing, when in self._timeouts if missing == shape]
+        return time.monotonic() - max(times, default=-math.inf)
+
+    def _expire(self) -> None:
+        while self._timeouts and time.monotonic() - self._timeouts[0][1] > WATCH_TIME:
+            self._timeouts.popleft()

@@ -1,0 +1,1 @@
+"""How each protocol frames a request and recognises its reply. No I/O."""
