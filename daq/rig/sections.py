@@ -66,15 +66,12 @@ class InstrumentEntry(Section):
     model_config = ConfigDict(extra="allow")
 
     driver: str
+    port: str = ""
     interval: Interval | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
-        return dict(self.model_extra or {})
-
-    @property
-    def port(self) -> str:
-        return str(self.settings.get("port", ""))
+        return self.model_dump(exclude={"driver", "interval"}, exclude_unset=True)
 
 
 class Compensation(Section):

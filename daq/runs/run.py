@@ -19,7 +19,7 @@ from daq.rig.channels import Channel
 from daq.rig.loading import parse_rig
 from daq.rig.resolving import at_key, with_calibration
 from daq.runs import database
-from daq.runs.events import KINDS, Event, Happening, ManualReading, SetRequest, StopRequest
+from daq.runs.events import KINDS, Accept, Event, Happening, ManualReading, SetRequest, StopRequest
 from daq.runs.overview import Overview, as_summaries, merge, summary_span
 from daq.runs.ownership import is_owned
 from daq.runs.scans import load_tables
@@ -30,6 +30,7 @@ INSERT_EVENT = "INSERT INTO events (elapsed_s, utc_s, kind, detail) VALUES (?, ?
 # The logger beats every second; this leaves room for a busy computer.
 _SILENCE_S = 15.0
 _FEWEST_SUMMARIES = 200
+_ROUNDING_S = 1e-6
 
 
 @dataclass(frozen=True)
@@ -189,10 +190,12 @@ class Run:
         if isinstance(what, SetRequest | StopRequest) and logger.state != "live":
             raise InputError(f"No logger is running on {self.path}, so nothing was sent.")
         elapsed_s = logger.now_s if at is None else at
-        if not 0 <= elapsed_s <= logger.now_s + 1e-6:
-            raise InputError(
-                f"{self.path} spans 0 to {logger.now_s:.10g} s; {elapsed_s:.10g} s is outside it."
-            )
+        window = what.window if isinstance(what, Accept) else None
+        for moment in (elapsed_s, *(window or ())):
+            if not 0 <= moment <= logger.now_s + _ROUNDING_S:
+                raise InputError(
+                    f"{self.path} spans 0 to {logger.now_s:.10g} s; {moment:.10g} s is outside it."
+                )
         utc = self.utc_at(elapsed_s)
         with database.explained(self.path):
             cursor = self._database.execute(INSERT_EVENT, event_row(what, elapsed_s, utc))

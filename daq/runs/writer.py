@@ -65,6 +65,8 @@ class RunWriter:
             self._last_us = dict.fromkeys(self._tables, -1)
             (summarised,) = self._database.execute("SELECT max(end_s) FROM summaries").fetchone()
         self._summarised_s: float = summarised or 0.0
+        # A connection of its own, so that no scan waits for the disk.
+        self._syncing = database.connect(path)
 
     @property
     def waiting(self) -> int:
@@ -104,7 +106,11 @@ class RunWriter:
         if self._waiting or not names:
             return
         marks = ", ".join(["(?, ?, ?, ?, ?, ?, ?)"] * len(names))
+        last_s = run.end_s
         for start, end in spans(self._summarised_s, until_s, summary_span(run.rig)):
+            if start > last_s:
+                self._summarised_s = until_s
+                break
             found = run.many_series(names, start, math.nextafter(end, start)).values()
             if any(len(series) for series in found):
                 values = [cell for series in found for cell in summarise(series, start, end)]
@@ -116,6 +122,10 @@ class RunWriter:
         values = (time.time(), elapsed_s, speed, os.getpid())
         self._commit(("REPLACE INTO heartbeat VALUES (1, ?, ?, ?, ?)", values))
 
+    def sync(self) -> None:
+        """Force what has been committed onto the disk."""
+        self._syncing.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+
     def finish(self) -> None:
         """Mark a clean end, waiting a while for a program that holds the write lock."""
         self._commit(("DELETE FROM heartbeat", ()))
@@ -124,6 +134,7 @@ class RunWriter:
             self._flush()
 
     def close(self) -> None:
+        self._syncing.close()
         with self._lock:
             # Refused while a monitor has the file open; the last to close it removes the log.
             with suppress(sqlite3.Error):

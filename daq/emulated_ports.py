@@ -1,0 +1,34 @@
+"""Marks the ports that emulators are serving, so that a run from them is labelled simulated."""
+
+import hashlib
+import re
+import tempfile
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from daq.runs.ownership import is_owned, owning
+
+_LOOPBACK = re.compile(r"(?i)socket://(?:127\.0\.0\.1|localhost):(\d{1,5})/?")
+
+
+def loopback_number(port: str) -> int | None:
+    """The TCP port of an address on this computer.
+
+    >>> loopback_number("socket://127.0.0.1:5020"), loopback_number("COM3")
+    (5020, None)
+    """
+    match = _LOOPBACK.fullmatch(port.strip())
+    return int(match[1]) if match else None
+
+
+def marked_emulated(port: str) -> AbstractContextManager[None]:
+    return owning(_marker(port))
+
+
+def is_emulated(port: str) -> bool:
+    return is_owned(_marker(port))
+
+
+def _marker(port: str) -> Path:
+    key = hashlib.sha256(str(loopback_number(port) or port).encode()).hexdigest()[:16]
+    return Path(tempfile.gettempdir()) / f"tieline-emulator-{key}"

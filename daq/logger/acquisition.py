@@ -1,0 +1,220 @@
+"""Logs a rig to a run file, from opening the ports to closing the file."""
+
+import math
+import sqlite3
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from analysis.output_files import check_writable
+from daq.clocks import Clock, RealClock
+from daq.emulated_ports import is_emulated
+from daq.logger.crew import Crew
+from daq.logger.jobs import Task
+from daq.logger.journal import Journal
+from daq.logger.places import place_warnings
+from daq.logger.resuming import check_same_rig, pick_up
+from daq.logger.side_tasks import standard_tasks
+from daq.logger.supervising import Supervisor
+from daq.rig.advice import rig_warnings
+from daq.rig.model import Rig
+from daq.runs import database
+from daq.runs.events import Happening, Problem, Start, Stop
+from daq.runs.ownership import owning
+from daq.runs.run import Run, open_run
+from daq.runs.writer import RunWriter, start_file
+from daq.wiring import Port, wire
+from instruments.errors import InstrumentError, PortError
+from models.errors import InputError
+
+
+class StorageError(InstrumentError):
+    """The run file could not be written to, which ends the run as a failed instrument would."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The counts are of this session's readings."""
+
+    elapsed_s: float
+    good: int
+    bad: int
+    reason: str
+    simulated: bool
+    warnings: tuple[str, ...]
+
+
+def log_run(
+    rig: Rig,
+    path: Path,
+    *,
+    software: str,
+    duration: float | None = None,
+    resume: bool = False,
+    force: bool = False,
+    clock: Clock | None = None,
+    tasks: Sequence[Task] = (),
+    progress: Callable[[float, float], None] | None = None,
+    report: Callable[[Happening], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Summary:
+    """Log for `duration` seconds, or until `stop` is set or a stop is asked for in the file.
+
+    `report` hears of the logger's own events as they happen. With `resume`, a file that does not
+    exist yet is started, so that one command line serves a first start and every restart.
+    """
+    clock = clock or RealClock()
+    ports = wire(rig)
+    if any(is_emulated(entry.port) for entry in rig.instruments.values()):
+        rig = replace(rig, simulated=True)
+    resume = resume and path.exists()
+    check_writable(path, force=True)
+    with ExitStack() as stack:
+        stack.enter_context(owning(path))
+        if path.exists() and not (resume or force):
+            raise InputError(
+                f"{path} already exists. Pass --resume to carry on in it, or choose another "
+                "name; --force overwrites it."
+            )
+        if resume:
+            with open_run(path) as run:
+                check_same_rig(rig, run)
+        for port in ports:
+            stack.callback(port.close)
+        _open_ports(ports)
+        warnings = [*place_warnings(path, rig, duration), *rig_warnings(rig, clock.utc())]
+        journal = _begin(rig, path, software, clock, stack, resume=resume)
+        session = _Session(path, journal, stack, progress, report)
+        try:
+            for warning in warnings:
+                journal.record(Problem(source="warning", message=warning))
+            reason = session.log(rig, ports, tasks, duration or math.inf, stop or threading.Event())
+        except sqlite3.Error as error:
+            raise StorageError(
+                f"{path} could not be written to ({error}), so logging has stopped. What was "
+                "stored is safe. Check the disk and its free space, then pass --resume."
+            ) from error
+        scanners = [scanner for scanner, _ in session.crew.scans]
+        return Summary(
+            elapsed_s=journal.elapsed(),
+            good=sum(scanner.good for scanner in scanners),
+            bad=sum(scanner.bad for scanner in scanners),
+            reason=reason,
+            simulated=rig.simulated,
+            warnings=(*warnings, *session.crew.warnings()),
+        )
+
+
+def _open_ports(ports: Sequence[Port]) -> None:
+    """Refuse a port that is in use, or a rig with no port at all. Others are tried each scan."""
+
+    def failure(port: Port) -> PortError | None:
+        try:
+            port.link.open()
+        except PortError as error:
+            return error
+        return None
+
+    with ThreadPoolExecutor(len(ports) or 1) as pool:
+        failures = list(pool.map(failure, ports))
+    for port, error in zip(ports, failures, strict=True):
+        if error and (error.busy or all(failures)):
+            raise InstrumentError(f"{port.names}: {error}") from error
+
+
+def _begin(
+    rig: Rig, path: Path, software: str, clock: Clock, stack: ExitStack, *, resume: bool
+) -> Journal:
+    if not resume:
+        start_file(path, rig, software=software, utc=clock.utc(), force=True)
+    writer = stack.enter_context(closing(RunWriter(path)))
+    start_s, events = 0.0, list[Happening]([Start()])
+    with database.explained(path):
+        if resume:
+            with open_run(path) as run:
+                start_s, events = pick_up(run, clock.utc())
+                writer.add_summaries(run, start_s)
+            writer.add_session(rig, software, start_s, clock.utc())
+        journal = Journal(writer, clock, start_s)
+        for event in events:
+            journal.record(event)
+    return journal
+
+
+class _Session:
+    """One stretch of logging, from a start or a resumption to a stop."""
+
+    def __init__(
+        self,
+        path: Path,
+        journal: Journal,
+        stack: ExitStack,
+        progress: Callable[[float, float], None] | None,
+        report: Callable[[Happening], None] | None,
+    ) -> None:
+        self._path = path
+        self._journal = journal
+        self._stack = stack
+        self._progress = progress
+        self._report = report
+        self.crew = Crew(journal, self._open_run)
+
+    def log(
+        self,
+        rig: Rig,
+        ports: Sequence[Port],
+        tasks: Sequence[Task],
+        length: float,
+        stop: threading.Event,
+    ) -> str:
+        """Returns why it ended. The file says so too, unless it can no longer be written to."""
+        journal, crew, run = self._journal, self.crew, self._open_run()
+        reason = "failed"
+        try:
+            for port in ports:
+                crew.add_port(port, rig)
+            for task in (*standard_tasks(rig, run, journal), *tasks):
+                crew.add_task(task)
+            supervisor = Supervisor(run, journal)
+            supervisor.tend()
+            crew.start(length)
+            reason = self._supervise(supervisor, length, stop)
+        except KeyboardInterrupt:
+            reason = "interrupted"
+            raise
+        finally:
+            crew.halt()
+            if crew.failure:
+                raise crew.failure
+            if reason != "failed":
+                crew.wind_up()
+            journal.record(Stop(reason=reason))
+            journal.writer.finish()
+        return reason
+
+    def _supervise(self, supervisor: Supervisor, length: float, stop: threading.Event) -> str:
+        while True:
+            finished = supervisor.pause(self.crew.done)
+            supervisor.tend()
+            self._tell(length)
+            if finished:
+                return "the duration is over"
+            if stop.is_set():
+                return "interrupted"
+            if supervisor.asked_to_stop():
+                return "asked to stop"
+
+    def _tell(self, length: float) -> None:
+        journal = self._journal
+        # The terminal may be gone, and the run goes on without it.
+        with suppress(OSError):
+            while self._report and journal.news:
+                self._report(journal.news.popleft())
+            if self._progress and math.isfinite(length):
+                self._progress(min(journal.elapsed() - journal.start_s, length), length)
+
+    def _open_run(self) -> Run:
+        return self._stack.enter_context(open_run(self._path, now=self._journal.elapsed))

@@ -1,0 +1,29 @@
+"""The logger's time line, and its record of what it notices."""
+
+import threading
+from collections import deque
+
+from daq.clocks import Clock
+from daq.runs.events import Happening
+from daq.runs.writer import RunWriter
+
+
+class Journal:
+    """Stamps events and stores them. `news` holds those that nobody has been told of yet."""
+
+    def __init__(self, writer: RunWriter, clock: Clock, start_s: float) -> None:
+        self.writer = writer
+        self.clock = clock
+        self.start_s = start_s
+        self.start = clock.now()
+        self.news: deque[Happening] = deque(maxlen=100)
+        self._lock = threading.Lock()
+
+    def elapsed(self) -> float:
+        return self.start_s + (self.clock.now() - self.start)
+
+    def record(self, what: Happening) -> None:
+        # The lock keeps the logger's own events in order of time.
+        with self._lock:
+            self.writer.add_event(what, self.elapsed(), self.clock.utc())
+            self.news.append(what)

@@ -1,0 +1,68 @@
+"""What a logger does besides scanning: alarms, the GC's folder, and summaries for plots."""
+
+from daq.alarms import AlarmWatch, standing_alarms
+from daq.logger.jobs import Task
+from daq.logger.journal import Journal
+from daq.rig.model import Rig
+from daq.runs.events import Alarm, AlarmCleared, Problem, Recovered
+from daq.runs.overview import summary_span
+from daq.runs.run import Run
+
+# A scan is stamped as it starts and stored as it ends, so a summary waits for slow ones.
+_SLOWEST_SCAN_S = 120.0
+
+
+class Guarded:
+    """Runs a task, and turns its failures into one event for each new message."""
+
+    def __init__(self, task: Task, run: Run, journal: Journal) -> None:
+        self.name = task.name
+        self._task = task
+        self._run = run
+        self._journal = journal
+        self._failing = False
+        self.last_fault = ""
+
+    def act(self) -> None:
+        try:
+            self._task.act(self._run, self._journal.elapsed())
+        except Exception as error:  # no side task is worth a night of readings
+            message = str(error) or repr(error)
+            if not self._failing or message != self.last_fault:
+                self._journal.record(Problem(source=self.name, message=message))
+            self._failing, self.last_fault = True, message
+        else:
+            if self._failing:
+                self._journal.record(Recovered(source=self.name))
+            self._failing = False
+
+
+def standard_tasks(rig: Rig, run: Run, journal: Journal) -> list[Task]:
+    def summarise(run: Run, elapsed_s: float) -> None:
+        journal.writer.add_summaries(run, elapsed_s - _SLOWEST_SCAN_S)
+
+    tasks = [Task("summaries", summary_span(rig), summarise)]
+    active = {each.name for each in standing_alarms(run.events(Alarm, AlarmCleared)) if each.active}
+    for name in sorted(active - set(rig.alarms)):
+        journal.record(AlarmCleared(name=name))
+    if rig.alarms:
+        tasks.append(_alarm_task(rig, active, journal))
+    if rig.gc:
+        from daq.gc_watch import watch_task
+
+        tasks.append(watch_task(rig))
+    return tasks
+
+
+def _alarm_task(rig: Rig, active: set[str], journal: Journal) -> Task:
+    watches = [
+        AlarmWatch(name, rule, start_s=journal.start_s, active=name in active)
+        for name, rule in rig.alarms.items()
+    ]
+
+    def look(run: Run, elapsed_s: float) -> None:
+        for watch in watches:
+            for change in watch.look(run, elapsed_s):
+                journal.record(change)
+
+    return Task("alarms", 0.5 if journal.clock.speed == 1 else rig.interval, look)
