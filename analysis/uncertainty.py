@@ -55,3 +55,18 @@ def decimals_for(u: float) -> int:
     if not 0 < u < math.inf:
         return 4
     return max(0, 1 - math.floor(math.log10(float(f"{u:.1e}"))))
+
+
+def concise(result: Measured | None, unit: float = 1.0) -> str:
+    """A value with its standard uncertainty in the last digits (GUM 7.2.2), in `unit`s.
+
+    >>> concise(Measured(413987.0, (Contribution("noise", 123.0),)), 1e5)
+    '4.1399(12)'
+    """
+    if result is None:
+        return "-"
+    value, u = result.value / unit, result.u / unit
+    if not u:
+        return f"{value:.8g}"
+    digits = min(decimals_for(u), 12)
+    return f"{value:.{digits}f}({u * 10**digits:.0f})"

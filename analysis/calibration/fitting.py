@@ -77,7 +77,7 @@ def fit_calibration(pairs: Pairs, form: Form) -> Fit:
     if len(np.unique(pairs.reference)) < 2:
         raise InputError("too few points: the reference needs at least two different values.")
     if form.model == "co2-probe":
-        pairs, form = _with_growing_noise(pairs), replace(form, model="polynomial")
+        pairs, form = _with_growing_noise(_as_fractions(pairs)), replace(form, model="polynomial")
     if form.model == "callendar-van-dusen":
         pairs = _in_ohm_and_celsius(pairs)
     pairs, warnings = _without_infinite_weights(pairs)
@@ -173,6 +173,16 @@ def _in_ohm_and_celsius(pairs: Pairs) -> Pairs:
         None if pairs.u_reference is None else pairs.u_reference * unit.scale,
         pairs.rising,
     )
+
+
+def _as_fractions(pairs: Pairs) -> Pairs:
+    """Name the unit of bare mole fractions, so that the record suits a channel in % or ppm."""
+    if pairs.unit:
+        return pairs
+    if pairs.reference.max() > 1:
+        raise InputError("a mole fraction is above 1. Put its unit in the header: 'CO2 (%)'.")
+    alike = not pairs.reading_unit and np.allclose(pairs.reading, pairs.reference, 0.5, 0.01)
+    return replace(pairs, unit="mol/mol", reading_unit="mol/mol" if alike else pairs.reading_unit)
 
 
 def _with_growing_noise(pairs: Pairs) -> Pairs:

@@ -52,10 +52,11 @@ class Bridge(_Nominal):
 
     def _fields(self) -> dict[str, Any]:
         full_scale, unit = split_quantity(self.full_scale)
-        sensitivity = parse_quantity(self.sensitivity, "fraction")
+        output, per_volt, _ = self.sensitivity.rpartition("/V")
+        sensitivity = parse_quantity(output, "voltage") if per_volt else 0.0
         excitation = parse_quantity(self.excitation, "voltage")
         zero = parse_quantity(self.zero, "voltage")
-        if not split_quantity(self.sensitivity)[1] or min(sensitivity, excitation, full_scale) <= 0:
+        if min(sensitivity, excitation, full_scale) <= 0:
             raise ValueError('give positive values with units, such as sensitivity = "3 mV/V"')
         return {
             "model": "bridge",

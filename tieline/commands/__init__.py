@@ -21,6 +21,8 @@ COMMANDS = {
     "steady": "replay the equilibrium test over a log",
     "leak": "measure a temperature-corrected pressure decay rate",
     "calibrate": "fit a sensor's calibration and save its record",
+    "calibrate-rig": "calibrate a sensor at the rig, one steady point at a time",
+    "drift": "compare two calibration records of one sensor",
     "gc": "find and integrate the peaks of a chromatogram",
     "gc-calibrate": "fit GC response factors",
     "jet-mixer": "give the lowest temperature that keeps a sample vapour",

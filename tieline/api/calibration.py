@@ -1,0 +1,125 @@
+"""Sensor calibration from a table."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.calibration.fitting import Fit
+from analysis.calibration.pairs import read_pairs
+from analysis.calibration.record import dump_calibration
+from analysis.calibration.request import Request
+from analysis.output_files import write_text
+from analysis.tables.options import TableOptions
+from analysis.tables.reader import TableSource
+from models.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class CalibrationResult:
+    """A fitted calibration. Its numbers are in the units of the table's columns."""
+
+    _fit: Fit
+
+    @property
+    def coefficients(self) -> np.ndarray:
+        return self._fit.plain_coefficients()[0]
+
+    @property
+    def covariance(self) -> np.ndarray:
+        return self._fit.plain_coefficients()[1]
+
+    @property
+    def stderr(self) -> np.ndarray:
+        return np.sqrt(np.diag(self.covariance))
+
+    @property
+    def residual_sd(self) -> float:
+        return self._fit.calibration.residual_sd or 0.0
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._fit.warnings
+
+    def apply(self, reading: ArrayLike) -> np.ndarray:
+        return self._fit.calibration.apply(reading)
+
+    def uncertainty(self, reading: ArrayLike) -> np.ndarray:
+        """The standard uncertainty of `apply(reading)`, without the reading's own noise."""
+        return self._fit.calibration.uncertainty(reading)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row per point: reading, reference and residual."""
+        import pandas as pd
+
+        pairs = self._fit.pairs
+        return pd.DataFrame(
+            {
+                "reading": pairs.reading,
+                "reference": pairs.reference,
+                "residual": self._fit.residuals,
+            }
+        )
+
+    def save(self, path: str | PathLike[str], *, force: bool = False) -> None:
+        """Write the record that a rig file's channel can name."""
+        write_text(Path(path), dump_calibration(self._fit.calibration), force=force)
+
+    def plot(self, path: str | PathLike[str], *, force: bool = False) -> None:
+        from analysis.reports.calibration_plot import calibration_figure
+        from analysis.reports.figures import save_figure
+
+        save_figure(calibration_figure(self._fit.calibration), Path(path), force=force)
+
+
+def calibrate(
+    table: TableSource,
+    *,
+    reading: str,
+    reference: str,
+    model: str = "polynomial",
+    degree: int = 1,
+    u_reading: str | None = None,
+    u_reference: str | None = None,
+    direction: str | None = None,
+    reference_uncertainty: float | str = 0.0,
+    full_scale: str | None = None,
+    excitation: str | None = None,
+    probe_pressure: str | None = None,
+    probe_temperature: str | None = None,
+    sensor: str | None = None,
+    standard: str = "",
+    date: dt.date | None = None,
+    due: dt.date | None = None,
+    options: TableOptions | None = None,
+) -> CalibrationResult:
+    """Fit the `reference` column as a function of the `reading` column.
+
+    The arguments are the flags of `tieline calibrate`.
+    """
+    found = read_pairs(table, reading, reference, u_reading, u_reference, direction, options)
+    request = Request(
+        model=model,
+        degree=degree,
+        reference_uncertainty=reference_uncertainty,
+        full_scale=full_scale,
+        excitation=excitation,
+        probe_pressure=probe_pressure,
+        probe_temperature=probe_temperature,
+        sensor=sensor or found.sensor,
+        standard=standard,
+        date=date,
+        due=due,
+    )
+    try:
+        fit = request.fit(found.pairs, simulated=found.simulated)
+    except InputError as error:
+        raise InputError(f"{found.source}: {error}") from error
+    return CalibrationResult(replace(fit, warnings=found.warnings + fit.warnings))

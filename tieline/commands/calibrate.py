@@ -1,0 +1,46 @@
+"""`tieline calibrate`."""
+
+import argparse
+from pathlib import Path
+
+from tieline import calibration_arguments as shared
+from tieline.console import Outcome
+from tieline.table_arguments import add_table_arguments, table_options
+
+EXAMPLE = """\
+tieline calibrate transducer.csv --reading signal --reference P --degree 2 -o P.toml
+tieline calibrate pt100.xlsx --reading R --reference T --model callendar-van-dusen --plot T.png"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a table of calibration points")
+    parser.add_argument("--reading", required=True, metavar="COL", help="what the sensor showed")
+    parser.add_argument("--reference", required=True, metavar="COL", help="the true values")
+    for side in ("reading", "reference"):
+        parser.add_argument(
+            f"--u-{side}",
+            metavar="COL|U",
+            help=f"each {side}'s random standard uncertainty, to weight the fit",
+        )
+    parser.add_argument(
+        "--direction", metavar="COL", help="'up' or 'down' (default: from the order of the rows)"
+    )
+    shared.add_calibration_arguments(parser)
+    add_table_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    from tieline.api.calibration import calibrate
+
+    shared.check_outputs(args)
+    result = calibrate(
+        args.file,
+        reading=args.reading,
+        reference=args.reference,
+        u_reading=args.u_reading,
+        u_reference=args.u_reference,
+        direction=args.direction,
+        options=table_options(args),
+        **shared.stated_arguments(args),
+    )
+    return shared.save_and_describe(result._fit, args)
