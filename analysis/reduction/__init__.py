@@ -1,0 +1,1 @@
+"""From logged signals to equilibrium points with their uncertainty budgets."""

@@ -1,0 +1,139 @@
+"""A static cell's run, reduced to equilibrium points."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from analysis.gc.response_record import ResponseFactors, parse_response_factors
+from analysis.reduction.episodes import AcceptMark, Mark, SampleMark, Stretch
+from analysis.reduction.merging import substance_key
+from analysis.reduction.points import reduce_stretch
+from analysis.reduction.records import Point, Reduction, Setup
+from analysis.reduction.signals import Window
+from daq.gc_samples import read_samples
+from daq.reducing.signals import Period, periods, signal_of, traces_of
+from daq.rig.sections import Cell
+from daq.runs.events import Accept, Loading
+from daq.runs.run import Run
+from models.errors import InputError
+
+
+def reduce_cell(
+    run: Run,
+    *,
+    windows: Sequence[Window] = (),
+    response_factors: tuple[str, ResponseFactors] | None = None,
+    since: float = 0.0,
+    progress: Callable[[float, float], None] | None = None,
+) -> Reduction:
+    """The points of every loading that lasts beyond `since`, or only those at `windows`.
+
+    `response_factors` is a record, with its name, to use in place of the run's own.
+    """
+    if (cell := run.rig.cell) is None:
+        raise InputError(
+            f"{run.path}: its rig has no [cell] table, so it is not known which channels are the "
+            "cell's temperature and pressure. Use `tieline steady` on single channels."
+        )
+    setup = _setup(run, cell, response_factors or _stored_factors(run))
+    marks = _marks(run, windows)
+    spans = periods(run)
+    _check_windows(run, windows, spans)
+    points: list[Point] = []
+    warnings: list[str] = []
+    for period in spans:
+        own = [mark for mark in marks if period.holds(mark.at)]
+        pure = _pure_component(period.loading, cell.components)
+        # A cell that is logged before its first loading is empty.
+        empty = not (own or pure or period.loading) and spans[-1].loading is not None
+        unasked = windows and not any(period.holds(end) for _, end in windows)
+        if empty or unasked or period.end < since:
+            continue
+        stretch = Stretch(
+            period.start,
+            period.end,
+            traces_of(run, period),
+            [signal_of(run, name, period) for name in cell.temperature],
+            signal_of(run, cell.pressure, period),
+            own,
+            pure,
+        )
+        reduction = reduce_stretch(stretch, setup)
+        points += [p for p in reduction.points if not windows or p.window in windows]
+        warnings += reduction.warnings
+        if progress:
+            progress(period.end, spans[-1].end)
+    return Reduction(tuple(points), tuple(warnings))
+
+
+def _stored_factors(run: Run) -> tuple[str, ResponseFactors] | None:
+    name = run.rig.gc.response_factors if run.rig.gc else None
+    return (name, parse_response_factors(run.rig.records[name], name)) if name else None
+
+
+def _setup(run: Run, cell: Cell, factors: tuple[str, ResponseFactors] | None) -> Setup:
+    setup = Setup(
+        run.path.name,
+        cell.components,
+        cell.gradient_limit,
+        lambda elapsed_s: dt.datetime.fromtimestamp(run.utc_at(elapsed_s), dt.UTC),
+        simulated=run.simulated,
+    )
+    if factors is None or len(cell.components) == 1:
+        return setup
+    name, record = factors
+    listed = {substance_key(each): index for index, each in enumerate(record.components)}
+    wanted = [substance_key(each) for each in cell.components]
+    if set(wanted) != set(listed):
+        raise InputError(
+            f"{name} is for {', '.join(record.components)}, but the cell of {run.path} holds "
+            f"{', '.join(cell.components)}. Pass the right record with --response-factors."
+        )
+    return replace(
+        setup,
+        response_factors=record,
+        response_record=f"{name} of {record.date or 'unknown date'}",
+        gc_order=tuple(listed[key] for key in wanted),
+    )
+
+
+def _marks(run: Run, windows: Sequence[Window]) -> list[Mark]:
+    marks: list[Mark] = [
+        SampleMark(
+            sample.elapsed_s,
+            sample.phase,
+            tuple(result.replicate() for result in sample.results),
+            {result.name: result.sha256 for result in sample.results},
+        )
+        for sample in read_samples(run)
+    ]
+    if windows:
+        return marks + [AcceptMark(window[1], window) for window in windows]
+    for event in run.events(Accept):
+        window = event.what.window
+        marks.append(
+            AcceptMark(window[1] if window else event.elapsed_s, window, event.what.overrode)
+        )
+    return marks
+
+
+def _check_windows(run: Run, windows: Sequence[Window], spans: Sequence[Period]) -> None:
+    for start, end in windows:
+        subject = f"{run.path}: the window from {start:.10g} s to {end:.10g} s"
+        if not 0 <= start < end <= spans[-1].end:
+            raise InputError(f"{subject} must run forwards within 0 to {spans[-1].end:.10g} s.")
+        if crossed := [span.start for span in spans if start < span.start <= end]:
+            raise InputError(
+                f"{subject} spans the loading or set-point change at {crossed[0]:.10g} s. "
+                "End it before that."
+            )
+
+
+def _pure_component(loading: Loading | None, components: tuple[str, ...]) -> str | None:
+    """The cell's only component, or the one that a loading's text names as "pure NAME"."""
+    if len(components) == 1:
+        return components[0]
+    word, _, name = (loading.text if loading else "").strip().partition(" ")
+    if word.lower() != "pure":
+        return None
+    return next((each for each in components if substance_key(each) == substance_key(name)), None)

@@ -1,0 +1,120 @@
+"""A run's channels as the signals, traces and periods that a reduction works on."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.reduction.signals import Sensor, Signal
+from analysis.steady.readiness import Trace
+from analysis.units import find_unit
+from daq.rig.channels import Channel
+from daq.runs.events import Loading, SetResult
+from daq.runs.run import Run
+
+
+@dataclass(frozen=True)
+class Period:
+    """From a loading or a set-point change up to the next, under the `loading` last marked."""
+
+    start: float
+    end: float
+    loading: Loading | None
+
+    def holds(self, moment: float) -> bool:
+        return self.start <= moment <= self.end
+
+
+def periods(run: Run) -> list[Period]:
+    found: list[Period] = []
+    start, loading = 0.0, None
+    for event in sorted(run.events(Loading, SetResult), key=lambda event: event.elapsed_s):
+        what = event.what
+        # A valve's position is text, and moving one does not change the state.
+        if isinstance(what, SetResult) and (not what.ok or isinstance(what.value, str)):
+            continue
+        if event.elapsed_s > start:
+            found.append(Period(start, math.nextafter(event.elapsed_s, 0), loading))
+        start, loading = event.elapsed_s, what if isinstance(what, Loading) else loading
+    return [*found, Period(start, max(start, run.end_s), loading)]
+
+
+def traces_of(run: Run, period: Period) -> list[Trace]:
+    """The channels that must be steady."""
+    return [
+        Trace(name, series.t, series.value, series.channel.tolerance, series.channel.tau)
+        for name, series in run.many_series(run.rig.judged, period.start, period.end).items()
+        if series.channel.tolerance
+    ]
+
+
+def signal_of(run: Run, name: str, period: Period) -> Signal:
+    series = run.series(name, period.start, period.end)
+    channel = series.channel
+    tolerance, tau = _judged_by(run, channel)
+    return Signal(
+        name,
+        series.t,
+        series.si,
+        series.extrapolated,
+        series.overdue,
+        tuple(_sensors(run, channel, period, 1.0)),
+        tolerance,
+        tau,
+        (channel.uncertainty or 0.0) * _size(channel.unit) if channel.inputs else 0.0,
+    )
+
+
+def _judged_by(run: Run, channel: Channel) -> tuple[float | None, float | None]:
+    """The SI tolerance and time constant: its own, or those of a channel it is tied to."""
+    kin: Sequence[Channel] = [
+        channel,
+        *(run.rig.channels[name] for name in channel.inputs),
+        *(
+            other
+            for other in run.rig.channels.values()
+            if channel.name in other.inputs and other.origin != "spread"
+        ),
+    ]
+    return next(
+        ((each.tolerance * _size(each.unit), each.tau) for each in kin if each.tolerance),
+        (None, None),
+    )
+
+
+def _sensors(run: Run, channel: Channel, period: Period, weight: float) -> Iterator[Sensor]:
+    if channel.inputs:
+        share = weight / len(channel.inputs) if channel.origin == "mean" else weight
+        for name in channel.inputs:
+            yield from _sensors(run, run.rig.channels[name], period, share)
+        return
+    series = run.series(channel.name, period.start if channel.interval else None, period.end)
+    record = channel.calibration
+    step = np.ptp(channel.calibration_reading([0.0, channel.resolution or 0.0]))
+    yield Sensor(
+        name=channel.name,
+        t=series.t,
+        raw=series.raw,
+        raw_unit=channel.raw_unit,
+        reading=channel.calibration_reading(series.raw),
+        weight=weight,
+        scale=_size(record.unit if record and record.unit else channel.unit),
+        calibration=record,
+        record=_record_name(channel),
+        resolution=float(step),
+        stated=(channel.uncertainty or 0.0) * _size(channel.unit),
+    )
+
+
+def _record_name(channel: Channel) -> str:
+    if (record := channel.calibration) is None:
+        return ""
+    if record.method == "nominal":
+        return f"data sheet ({record.model})"
+    return f"{channel.calibration_file or record.sensor} of {record.date or 'unknown date'}"
+
+
+def _size(unit_text: str) -> float:
+    unit = find_unit(unit_text)
+    return unit.scale if unit else 1.0
