@@ -22,5 +22,13 @@ def quantity(kind: str, *, positive: bool = False) -> Callable[[str], float]:
     return parse
 
 
+def assignment(text: str) -> tuple[str, str]:
+    """An argparse type for NAME=VALUE."""
+    name, _, value = text.partition("=")
+    if not name.strip() or not value.strip():
+        raise argparse.ArgumentTypeError(f"write '{text}' as NAME=VALUE")
+    return name.strip(), value.strip()
+
+
 def add_force(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="overwrite existing files")

@@ -18,6 +18,7 @@ _STATED = {
     "excitation": ("VOLTS", "a bridge's excitation during the calibration, such as 10V"),
     "probe_pressure": ("P", "the gas pressure at a CO2 probe during the calibration"),
     "probe_temperature": ("T", "the gas temperature at a CO2 probe during the calibration"),
+    "zero_signal": ("READING", "a CO2 probe's output with no CO2, if not 0, such as 4mA"),
     "sensor": ("NAME", "the sensor's name or serial number, for the record"),
     "standard": ("NAME", "the reference instrument's name, for the record"),
 }

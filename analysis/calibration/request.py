@@ -17,6 +17,7 @@ class Request:
     excitation: str | None = None
     probe_pressure: str | None = None
     probe_temperature: str | None = None
+    zero_signal: str | None = None
     sensor: str = ""
     standard: str = ""
     date: dt.date | None = None
@@ -27,7 +28,7 @@ class Request:
         due = self.due or date + dt.timedelta(days=365)
         if due < date:
             raise InputError(f"the due date {due} is before the calibration's date {date}.")
-        fit = fit_calibration(pairs, Form(self.model, self.degree, self._constants(pairs)))
+        fit = fit_calibration(pairs, Form(self.model, self.degree, self.constants(pairs)))
         u = in_unit(self.reference_uncertainty, fit.calibration.unit)
         if u < 0:
             raise InputError("the reference's uncertainty cannot be negative.")
@@ -41,7 +42,7 @@ class Request:
         }
         return replace(fit, calibration=fit.calibration.model_copy(update=stated))
 
-    def _constants(self, pairs: Pairs) -> dict[str, float]:
+    def constants(self, pairs: Pairs) -> dict[str, float]:
         typed = {
             "excitation_V": (self.excitation, "voltage"),
             "pressure_Pa": (self.probe_pressure, "pressure"),
@@ -50,6 +51,8 @@ class Request:
         constants = {key: parse_quantity(text, kind) for key, (text, kind) in typed.items() if text}
         if self.full_scale:
             constants["full_scale"] = in_unit(self.full_scale, pairs.unit)
+        if self.zero_signal:
+            constants["zero_signal"] = in_unit(self.zero_signal, pairs.reading_unit)
         return constants
 
 

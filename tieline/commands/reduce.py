@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.output_files import check_writable
-from tieline.arguments import add_force, quantity
+from tieline.arguments import add_force, assignment, quantity
 from tieline.console import Outcome, progress, table
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--calibration",
-        type=_assignment,
+        type=assignment,
         action="append",
         default=[],
         metavar="CHANNEL=RECORD",
@@ -50,13 +50,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--response-factors", type=Path, metavar="RECORD", help="newer GC factors")
     parser.add_argument("--trace", type=int, metavar="N", help="trace point N to its raw data")
     add_force(parser)
-
-
-def _assignment(text: str) -> tuple[str, Path]:
-    channel, _, record = text.partition("=")
-    if not channel or not record:
-        raise argparse.ArgumentTypeError(f"write '{text}' as CHANNEL=RECORD, such as P=P.toml")
-    return channel, Path(record)
 
 
 def run(args: argparse.Namespace) -> Outcome:
