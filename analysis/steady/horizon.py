@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.steady.series import Series
+from analysis.steady.series import Series, median
 
+MINUTE = 60.0
 HOUR = 3600.0
 LONG_HORIZON = 4 * HOUR
 
@@ -35,17 +36,25 @@ def find_horizon(layers: Sequence[Series], tolerance: float, tau: float | None) 
     if tau is not None:
         return Horizon(tau, 3 * tau, tau / 3)
     newest = layers[0]
-    level, now = newest.y[-1], newest.t[-1]
-    distances = [np.abs(layer.y - level) for layer in layers]
-    farthest = max(float(distance.max(initial=0)) for distance in distances)
-    if farthest < max(4 * tolerance, 10 * newest.noise):
-        settling = float(np.clip(now - layers[-1].t[0], HOUR, LONG_HORIZON))
-        return Horizon(settling, LONG_HORIZON, settling / 6, assumed=True)
-    far = min(0.7 * farthest, 20 * max(tolerance, newest.noise))
-    ago = min(
-        now - layer.t[distance >= far].max(initial=-np.inf)
-        for layer, distance in zip(layers, distances, strict=True)
-    )
-    ten_readings = now - newest.t[-10:][0]
-    bound = float(max(ago / np.log1p(far / tolerance), ten_readings))
-    return Horizon(bound, max(bound, min(15 * bound, LONG_HORIZON)), bound)
+    now, noise = newest.t[-1], newest.noise
+    ages = np.concatenate([now - layer.t for layer in layers])
+    readings = np.concatenate([layer.y for layer in layers])
+    # Less what noise adds to the farthest of many readings.
+    distances = np.abs(readings - median(newest.y[-3:])) - 2 * noise
+    least = max(4 * tolerance, 8 * noise)
+    while (farthest := distances.max(initial=0)) >= least:
+        far = min(0.7 * farthest, 20 * max(tolerance, noise))
+        ago = ages[distances >= far].min()
+        later = ages < ago
+        if distances[later].max(initial=0) > 0.7 * far - 2 * noise:
+            break
+        # A jump between two readings, as at a loading, says nothing of what follows it.
+        ages, distances = ages[later], distances[later]
+    else:
+        return Horizon(HOUR, LONG_HORIZON, HOUR / 6, assumed=True)
+    near = max(far / 3, 3 * noise)
+    pace = (ago - ages[distances >= near].min()) / np.log(far / near)
+    # τ* grows for ever after the move, and the pace of the move itself does not.
+    bound = min(ago / np.log1p(far / tolerance), max(HOUR, 2 * pace))
+    bound = float(max(bound, MINUTE))
+    return Horizon(bound, max(bound, min(15 * bound, LONG_HORIZON)), bound / 2)

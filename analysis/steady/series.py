@@ -23,6 +23,10 @@ class Series:
     y: Array
     noise: float
 
+    def until(self, time: float) -> "Series":
+        end = np.searchsorted(self.t, time, side="right")
+        return Series(self.t[:end], self.y[:end], self.noise)
+
 
 def good_readings(t: Array, values: Array) -> tuple[Array, Array]:
     good = np.isfinite(values)

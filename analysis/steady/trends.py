@@ -43,9 +43,9 @@ class Trends:
     residuals: Array
 
     @property
-    def slope(self) -> Array:
-        """dy/dt now."""
-        return self.rate - self.remainder / self.tau
+    def misfit(self) -> Array:
+        """The root mean square of the bins' residuals."""
+        return np.sqrt(np.mean(self.residuals**2, axis=1))
 
     def at(self, window: int, before_now: Array) -> Array:
         decay = self.remainder[window] * np.exp(before_now / self.tau[window])
@@ -72,6 +72,12 @@ def bin_windows(layers: Sequence[Series]) -> Windows:
         reached = max(reached, age[-1, -1])
     age = np.concatenate(ages)
     return Windows(age / age[:, -1:], np.concatenate(means), age[:, -1], origin)
+
+
+def fit_levels(windows: Windows) -> Trends:
+    level = windows.y.mean(axis=1)
+    zero, residuals = np.zeros_like(level), windows.y - level[:, None]
+    return Trends(level + windows.origin, zero, zero, zero, zero, windows.length, residuals)
 
 
 def fit_lines(windows: Windows) -> Trends:

@@ -8,10 +8,10 @@ import numpy as np
 
 from analysis.steady.durations import spell_duration
 from analysis.steady.evidence import AIM, Evidence
-from analysis.steady.horizon import HOUR
+from analysis.steady.horizon import HOUR, find_horizon
 from analysis.steady.series import LAYER_LENGTH, Array, good_readings, layers, median
 from analysis.steady.stuck import find_repeats
-from analysis.steady.trends import BINS, fit_decays
+from analysis.steady.trends import BINS
 from models.errors import InputError
 
 _MISSED_READINGS = 10
@@ -69,13 +69,14 @@ def judge(
     evidence = _gather(t, values, tolerance, tau, since, now)
     if isinstance(evidence, Verdict):
         return evidence
-    return _steady(evidence) if evidence.steady else _explain(evidence)
+    bound = evidence.proven_bound
+    return _explain(evidence) if bound is None else _steady(evidence, bound)
 
 
 def is_steady(t: Array, values: Array, tolerance: float, tau: float | None = None) -> bool:
     """`judge(...).steady`, without the cost of finding the reason."""
     evidence = _gather(t, values, tolerance, tau, -math.inf, None)
-    return isinstance(evidence, Evidence) and evidence.steady
+    return isinstance(evidence, Evidence) and evidence.proven_bound is not None
 
 
 def check_settings(tolerance: float, tau: float | None) -> None:
@@ -109,7 +110,9 @@ def _gather(
     if count < BINS or recent_t[-1] == recent_t[-count]:
         return Verdict(State.SETTLING, f"too early to tell: {count} of {BINS} readings", tau=tau)
     filled = [layer for layer in layers(t[start:], values[start:]) if len(layer.t)]
-    return Evidence(filled, tolerance, tau, repeats.blind_step)
+    return Evidence(
+        filled, tolerance, tau, find_horizon(filled, tolerance, tau), repeats.blind_step
+    )
 
 
 def _crept_earlier(t: Array, values: Array, held: float) -> bool:
@@ -119,7 +122,7 @@ def _crept_earlier(t: Array, values: Array, held: float) -> bool:
     return not find_repeats(*good_readings(t, values)).stuck
 
 
-def _steady(evidence: Evidence) -> Verdict:
+def _steady(evidence: Evidence, bound: float) -> Verdict:
     proof, tolerance = evidence.proof, evidence.tolerance
     t = proof.t
     away = np.abs(proof.trends.at(proof.window, evidence.now - t) - proof.final_value)
@@ -128,7 +131,7 @@ def _steady(evidence: Evidence) -> Verdict:
     start = max(t[0], min(shortest, t[away > tolerance / 4].max(initial=t[0])))
     return Verdict(
         State.STEADY,
-        f"at most {_tolerances(proof.bound, tolerance)} from its final value",
+        f"at most {_tolerances(bound, tolerance)} from its final value",
         proof.final_value,
         0.0,
         evidence.tau or _approach(evidence)[2],
@@ -185,13 +188,14 @@ def _undecided(evidence: Evidence, final: float | None, tau: float | None) -> Ve
 
 def _approach(evidence: Evidence) -> tuple[float | None, float, float | None]:
     """Final value, remainder and time constant of the best-defined exponential, if there is one."""
-    fit, lines = fit_decays(evidence.windows, evidence.tau, drift=False), evidence.lines
+    fit, lines = evidence.decays, evidence.lines
     length = evidence.windows.length
-    misfit, line_misfit = (np.sum(f.residuals**2, axis=1) for f in (fit, lines))
     if evidence.tau is None:
-        curved = (misfit < line_misfit / 3) & (fit.tau < 3.5 * length) & (fit.tau > length / 22)
+        curved = (
+            (fit.misfit < 0.6 * lines.misfit) & (fit.tau < 3.5 * length) & (fit.tau > length / 22)
+        )
     else:
-        curved = misfit < 2 * line_misfit
+        curved = fit.misfit < 1.4 * lines.misfit
     moved = np.ptp(evidence.windows.y, axis=1) > evidence.tolerance
     # An old approach is no guide once the newest readings have left it.
     latest = median(evidence.layers[0].y[-5:])
@@ -201,7 +205,7 @@ def _approach(evidence: Evidence) -> tuple[float | None, float, float | None]:
     usable &= fit.remainder_margin < np.maximum(np.abs(fit.remainder), evidence.tolerance)
     if not usable.any():
         return None, 0.0, None
-    doubt = fit.remainder_margin + np.sqrt(misfit / BINS)
+    doubt = fit.remainder_margin + fit.misfit
     best = int(np.where(usable, doubt, np.inf).argmin())
     return float(fit.level[best]), float(fit.remainder[best]), evidence.tau or float(fit.tau[best])
 
@@ -213,11 +217,7 @@ def _plain_slope(evidence: Evidence) -> float | None:
     sure = np.flatnonzero(
         (least > 0) & (np.abs(lines.rate) * evidence.windows.length > evidence.tolerance)
     )
-    if not len(sure):
-        return None
-    rate, shorter = lines.rate[sure[0]], slice(0, sure[0])
-    ended = (np.sign(rate) * (rate - lines.rate[shorter]) > lines.rate_margin[shorter]).any()
-    return None if ended else float(rate)
+    return float(lines.rate[sure[0]]) if len(sure) and evidence.goes_on(lines, sure[0]) else None
 
 
 def _tolerances(distance: float, tolerance: float) -> str:
