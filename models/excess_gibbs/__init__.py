@@ -1,0 +1,1 @@
+"""Excess-Gibbs models: each gives gE/RT, ln γ, and their derivatives."""

@@ -1,0 +1,107 @@
+"""Compiled kernels on disk, each filed under a digest of everything that went into it.
+
+numba's own cache goes by the path and date of one source file, so it misses an edit of a callee
+and is lost on a reinstall.
+"""
+
+import contextlib
+import hashlib
+import logging
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+
+log = logging.getLogger("models.compilation")
+_announced = False
+_CHECKSUM_BYTES = 32
+
+
+class KernelCache(NullCache):
+    """Takes the place of the cache of one numba function."""
+
+    def __init__(self, function: Callable[..., Any], settings: object) -> None:
+        self._function = function
+        self._settings = settings
+        self._name = function.__qualname__
+
+    def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
+        digest = self._digest(sig, target_context)
+        self._file_name = f"{self._name}-{digest}.bin"
+        for folder in _folders():
+            with contextlib.suppress(OSError):
+                stored = (folder / self._file_name).read_bytes()
+                checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+                if hashlib.sha256(payload).digest() == checksum:
+                    return CompileResult._rebuild(target_context, *pickle.loads(payload))
+        _announce()
+        return None
+
+    def save_overload(self, sig: Any, cres: CompileResult) -> None:
+        payload = serialize.dumps(cres._reduce())
+        for folder in _folders():
+            with contextlib.suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                # Renamed into place, so that another process never reads half a file.
+                partial = folder / f"{self._file_name}.{os.getpid()}"
+                partial.write_bytes(hashlib.sha256(payload).digest() + payload)
+                partial.replace(folder / self._file_name)
+                return
+        log.warning("Compiled code cannot be kept: set TIELINE_CACHE_DIR to a writable folder.")
+
+    def _digest(self, sig: Any, target_context: Any) -> str:
+        platform = (sys.version, numba.__version__, target_context.codegen().magic_tuple())
+        parts = (platform, self._settings, str(sig), fingerprint(self._function))
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
+
+
+def fingerprint(function: Any) -> str:
+    """A digest of a function's code and of all the functions and constants that it uses."""
+    used = [cell.cell_contents for cell in function.__closure__ or ()]
+    names = function.__code__.co_names
+    used += [function.__globals__[name] for name in names if name in function.__globals__]
+    parts = (function.__module__, _describe(function.__code__), [_describe(item) for item in used])
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _describe(item: Any) -> object:
+    if isinstance(item, CodeType):
+        return item.co_code, item.co_names, [_describe(value) for value in item.co_consts]
+    if isinstance(item, ModuleType):
+        return item.__name__
+    if isinstance(item, np.ndarray):
+        return item.tolist()
+    source = getattr(item, "__wrapped__", item)
+    return fingerprint(source) if isinstance(source, FunctionType) else repr(item)
+
+
+def _folders() -> Iterator[Path]:
+    """Where to look and to write, in order of preference."""
+    chosen = os.environ.get("TIELINE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    yield Path(chosen or platformdirs.user_cache_dir("tieline", appauthor=False)) / "kernels"
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    with contextlib.suppress(OSError):
+        spare = Path(tempfile.gettempdir()) / f"tieline-kernels-{user}"
+        spare.mkdir(mode=0o700, exist_ok=True)
+        # These files are executed, so a folder that someone else can write to is not used.
+        found = spare.lstat()
+        if os.name == "nt" or (found.st_uid == user and not found.st_mode & 0o022):
+            yield spare
+
+
+def _announce() -> None:
+    global _announced
+    if not _announced:
+        _announced = True
+        log.warning("Compiling the solvers for this computer. This happens once; please wait.")

@@ -1,0 +1,1 @@
+"""Equilibrium calculations, one question to a file. They work with any model."""

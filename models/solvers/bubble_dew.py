@@ -1,0 +1,176 @@
+"""Bubble and dew points, in pressure and in temperature.
+
+Newton's method from Wilson's estimate settles most points. The rest are found on the traced phase
+envelope, which is slower but reaches the critical point and shows when there is no solution.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from models.batches import batch
+from models.compilation import entry_point
+from models.errors import InputError
+from models.model import Model
+from models.records import PHASES, Array, Record
+from models.solvers.boundary_search import confirm_stability, search
+from models.solvers.incipient_phase import (
+    BRANCH,
+    BUBBLE,
+    COMPOSITION,
+    DEW,
+    EITHER,
+    GIVEN_V,
+    INCIPIENT_V,
+    NORMAL,
+    P_COLUMN,
+    PRESSURE,
+    RETROGRADE,
+    STATUS,
+    T_COLUMN,
+    TEMPERATURE,
+    converge,
+    load_problem,
+    restore,
+    store,
+    wilson_start,
+)
+from models.solvers.status import NOT_CONVERGED, UNSTABLE
+from models.updating import apply_overrides
+
+_BRANCHES = {None: EITHER, "normal": NORMAL, "retrograde": RETROGRADE}
+_COLD_ATTEMPTS = 5
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """Two phases in equilibrium, in SI. What was sought is NaN where `solved` is false."""
+
+    T: Array
+    P: Array
+    x: Array
+    y: Array
+    v_liquid: Array
+    v_vapour: Array
+    retrograde: NDArray[np.bool_]
+    status: NDArray[np.int64]
+
+    @property
+    def solved(self) -> NDArray[np.bool_]:
+        return self.status <= UNSTABLE
+
+
+class Options(TypedDict, total=False):
+    """What each of the four calculations accepts.
+
+    branch: "normal" (a liquid boils on expansion or heating; a gas condenses on compression or
+        cooling) or "retrograde". By default the normal one, and failing that the other.
+    start: an earlier result, or the sought values and incipient compositions; NaN for none.
+    test_stability: True by default. Without it, only a phase inside its spinodal is UNSTABLE.
+    thorough: True by default. Without it, a point that Newton's method misses is NOT_CONVERGED.
+    overrides: binary parameters with a value for each point.
+    """
+
+    branch: str | None
+    start: "Boundary | tuple[ArrayLike, ArrayLike] | None"
+    test_stability: bool
+    thorough: bool
+    overrides: Mapping[str, ArrayLike] | None
+
+
+def bubble_pressure(model: Model, T: ArrayLike, x: ArrayLike, **how: Unpack[Options]) -> Boundary:
+    """The pressure and the first vapour of a liquid x at T in K."""
+    return _solve(model, BUBBLE, PRESSURE, T, x, **how)
+
+
+def dew_pressure(model: Model, T: ArrayLike, y: ArrayLike, **how: Unpack[Options]) -> Boundary:
+    """The pressure and the first liquid of a vapour y at T in K."""
+    return _solve(model, DEW, PRESSURE, T, y, **how)
+
+
+def bubble_temperature(
+    model: Model, P: ArrayLike, x: ArrayLike, **how: Unpack[Options]
+) -> Boundary:
+    """The temperature and the first vapour of a liquid x at P in Pa."""
+    return _solve(model, BUBBLE, TEMPERATURE, P, x, **how)
+
+
+def dew_temperature(model: Model, P: ArrayLike, y: ArrayLike, **how: Unpack[Options]) -> Boundary:
+    """The temperature and the first liquid of a vapour y at P in Pa."""
+    return _solve(model, DEW, TEMPERATURE, P, y, **how)
+
+
+@entry_point
+def _newton(
+    models: Record,
+    phases: Record,
+    kind: int,
+    free: int,
+    branch: int,
+    z: Array,
+    overrides: Array,
+    rows: Array,
+) -> None:
+    """Each row comes with the fixed T or P, and with a start or NaN."""
+    model, given, trial = models[0], phases[0], phases[1]
+    n = model.n
+    for k in range(len(z)):
+        row, status = rows[k], NOT_CONVERGED
+        apply_overrides(model, overrides[k])
+        load_problem(n, given, trial, z[k], kind)
+        if not math.isnan(row[T_COLUMN] + row[P_COLUMN] + row[COMPOSITION]):
+            restore(n, given, trial, row)
+            status = converge(model, given, trial, free, branch or NORMAL, 1)
+        if status == NOT_CONVERGED and branch != RETROGRADE:
+            given.T, given.P = row[T_COLUMN], row[P_COLUMN]
+            wilson_start(model, given, trial, free)
+            status = converge(model, given, trial, free, NORMAL, _COLD_ATTEMPTS)
+        store(n, given, trial, status, row)
+
+
+def _solve(
+    model: Model,
+    kind: int,
+    free: int,
+    fixed: ArrayLike,
+    z: ArrayLike,
+    branch: str | None = None,
+    start: Any = None,
+    test_stability: bool = True,
+    thorough: bool = True,
+    overrides: Mapping[str, ArrayLike] | None = None,
+) -> Boundary:
+    if branch not in _BRANCHES:
+        raise InputError(f"The branch must be normal or retrograde, not {branch!r}.")
+    n = len(model.components)
+    points = batch(n, z, **{"temperature" if free == PRESSURE else "pressure": fixed})
+    known, sought = (T_COLUMN, P_COLUMN) if free == PRESSURE else (P_COLUMN, T_COLUMN)
+    rows = np.full((len(points.z), COMPOSITION + n), np.nan)
+    rows[:, known] = points.columns[0]
+    if isinstance(start, Boundary):
+        start = (start.P if free == PRESSURE else start.T, start.y if kind == BUBBLE else start.x)
+    if start is not None:
+        rows[:, sought], rows[:, COMPOSITION:] = points.column(start[0]), points.column(start[1], n)
+
+    record, table = points.overriding(model, overrides)
+    problem = (record, PHASES, kind, free, _BRANCHES[branch], points.z, table, rows)
+    _newton(*problem)
+    if thorough and (rows[:, STATUS] > UNSTABLE).any():
+        search(model, *problem)
+    if test_stability:
+        confirm_stability(*problem)
+
+    status = rows[:, STATUS].astype(np.int64)
+    if (failed := status > UNSTABLE).any():
+        rows[failed] = np.nan
+        rows[:, known] = points.columns[0]
+    rows, given = points.shaped(rows), points.shaped(points.z)
+    sides = (given, rows[..., GIVEN_V]), (rows[..., COMPOSITION:], rows[..., INCIPIENT_V])
+    (x, v_liquid), (y, v_vapour) = sides[::kind]
+    retrograde = rows[..., BRANCH] == RETROGRADE
+    T, P = rows[..., T_COLUMN], rows[..., P_COLUMN]
+    return Boundary(T, P, x, y, v_liquid, v_vapour, retrograde, points.shaped(status))

@@ -1,0 +1,151 @@
+"""Would a phase split? Michelsen's tangent-plane test (Fluid Phase Equilib. 9 (1982) 1)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from models.batches import batch
+from models.compilation import call, entry_point, kernel
+from models.model import Model
+from models.records import (
+    ISOTHERMAL_DERIVATIVES,
+    LIQUID,
+    PHASES,
+    STABLE,
+    VALUES,
+    VAPOUR,
+    Array,
+    Record,
+)
+from models.solvers.trial_phase import (
+    factor_hessian,
+    newton_step,
+    set_composition,
+    tangent_plane_distance,
+    wilson_ln_K,
+)
+
+# A tangent-plane distance below this is a split, and not rounding.
+SPLITS = -1e-10
+
+_SUBSTITUTIONS = 3
+
+
+@dataclass(frozen=True)
+class Stability:
+    """Where a phase is unstable, `trial` is a composition whose `distance` (over RT) is negative.
+
+    Elsewhere `distance` is 0 and `trial` is NaN. Both are NaN where the model has no value.
+    """
+
+    stable: NDArray[np.bool_]
+    distance: Array
+    trial: Array
+
+
+@kernel
+def _falls_into(n: int, known: Record, trial: Record, distance: float) -> bool:
+    """Is the trial in the bowl around a phase on the tangent plane, where tpd = ½·Δw·∇tpd?"""
+    if abs(trial.packing - known.packing) > 0.1:
+        return False
+    gap, parabola = 0.0, 0.0
+    for i in range(n):
+        change = trial.x[i] - known.x[i]
+        gap += change * change / (trial.x[i] + known.x[i] + 1e-300)
+        parabola += 0.5 * change * trial.gradient[i]
+    return gap < 1e-14 or (gap < 0.02 and abs(distance - parabola) < 0.1 * parabola)
+
+
+@kernel
+def _descend(model: Record, phases: Record, count: int, trial: Record) -> float:
+    """Take the trial down to a minimum of the distance, and return the distance there."""
+    n, given = model.n, phases[0]
+    previous, damping = math.inf, 0.0
+    for iteration in range(100):
+        trial.level = VALUES if iteration < _SUBSTITUTIONS else ISOTHERMAL_DERIVATIVES
+        set_composition(n, given, trial)
+        call(model.at_pressure, model, trial)
+        distance = tangent_plane_distance(n, given, trial)
+        if iteration and not distance <= previous + 1e-13:
+            for i in range(n):
+                trial.step[i] *= 0.3
+                trial.ln_K[i] = trial.saved[i] + trial.step[i]
+            continue
+        if distance > SPLITS:
+            for k in range(count):
+                if _falls_into(n, phases[k], trial, distance):
+                    return 0.0
+        previous, residual, worst = distance, 0.0, 0.0
+        for i in range(n):
+            trial.step[i] = -trial.gradient[i]
+            residual += trial.x[i] * trial.gradient[i] ** 2
+            worst = max(worst, abs(trial.gradient[i]))
+        if worst < 1e-2 and residual <= 1e-20 + 1e-7 * abs(distance) * min(abs(distance), 1e2):
+            break
+        if trial.level != VALUES:
+            damping = 0.0
+            while not factor_hessian(n, trial, damping) and damping < 1e4:
+                damping = 3 * damping + 1e-3
+            newton_step(n, trial, damping)
+        # A Newton step may be as long as a substitution, or else of length 1.
+        longest = max(worst, 1.0)
+        for i in range(n):
+            longest = max(longest, abs(trial.step[i]))
+        for i in range(n):
+            trial.saved[i] = trial.ln_K[i]
+            trial.step[i] *= max(worst, 1.0) / longest
+            trial.ln_K[i] += trial.step[i]
+    return distance
+
+
+@kernel
+def find_split(model: Record, phases: Record, count: int, trial: Record) -> float:
+    """Search for a phase that lowers the Gibbs energy of `count` phases in equilibrium.
+
+    Returns its distance, and leaves it in `trial` with ln K relative to `phases[0]`; or returns 0.
+    The trials are a gas, a liquid by Wilson's K, and each component nearly pure.
+    """
+    n, given = model.n, phases[0]
+    trial.T, trial.P = given.T, given.P
+    for start in range(-2, n):
+        if start >= 0 and given.x[start] == 0:
+            continue
+        # Each trial keeps to one root, or a liquid's basin could hide behind that of the gas.
+        trial.root = VAPOUR if start == -2 else LIQUID
+        for i in range(n):
+            if start == -2 and given.packing > 0.5:
+                trial.ln_K[i] = given.ln_phi[i]
+            elif start < 0:
+                trial.ln_K[i] = trial.root * wilson_ln_K(model, i, given.T, given.P)
+            else:
+                trial.ln_K[i] = -math.log(given.x[i]) if i == start else -12.0
+        distance = _descend(model, phases, count, trial)
+        if distance < SPLITS:
+            return distance
+    return 0.0
+
+
+@entry_point
+def _test(
+    models: Record, phases: Record, T: Array, P: Array, z: Array, distance: Array, w: Array
+) -> None:
+    model, given, trial = models[0], phases[0], phases[1]
+    given.root, given.level = STABLE, VALUES
+    for k in range(len(T)):
+        given.T, given.P = T[k], P[k]
+        for i in range(model.n):
+            given.x[i] = z[k, i]
+        call(model.at_pressure, model, given)
+        distance[k] = find_split(model, phases, 1, trial) + 0 * given.ln_phi[0]
+        for i in range(model.n):
+            w[k, i] = trial.x[i] if distance[k] < 0 else math.nan
+
+
+def stability(model: Model, T: ArrayLike, P: ArrayLike, z: ArrayLike) -> Stability:
+    """Test one phase of composition z at T in K and P in Pa."""
+    points = batch(len(model.components), z, temperature=T, pressure=P)
+    distance, trial = np.empty(len(points.z)), np.empty_like(points.z)
+    _test(model.record, PHASES, *points.columns, points.z, distance, trial)
+    return Stability(points.shaped(distance == 0), points.shaped(distance), points.shaped(trial))
