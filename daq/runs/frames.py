@@ -1,5 +1,6 @@
 """Readings as tables: a row per reading, or a row per scan and a column per channel."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -45,7 +46,7 @@ def long_frame(found: Mapping[str, Series]) -> pd.DataFrame:
 
 
 def wide_frame(found: Mapping[str, Series]) -> pd.DataFrame:
-    """Scans that were due together share a row, which has the time of the first of them.
+    """Scans that were due together share a row, which has the time of the fastest instrument's.
 
     No value is repeated or interpolated. `remarks` has each status that is not ok, and each flag.
     """
@@ -84,23 +85,29 @@ def _flags(series: Series) -> np.ndarray:
 
 def _shared_rows(series: Sequence[Series]) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
     """The row of each reading of each series, and the elapsed and UTC times of the rows."""
-    axes: list[Series] = []
-    axis_of = []
-    for each in series:
-        same = [i for i, axis in enumerate(axes) if np.array_equal(axis.t, each.t)]
-        axis_of.append(same[0] if same else len(axes))
-        axes += [] if same else [each]
-    t, utc = (np.concatenate([getattr(axis, name) for axis in axes]) for name in ("t", "utc"))
-    if len(axes) == 1:
-        return [np.arange(len(t))] * len(series), t, utc
-    owners = np.repeat(np.arange(len(axes)), [len(axis) for axis in axes])
-    reach = min(filter(None, (lead_time(each.channel) for each in series)), default=0.0)
-    row_of, firsts = np.empty(len(t), dtype=int), list[int]()
-    present: set[int] = set()
-    for index in np.argsort(t, kind="stable").tolist():
-        if not firsts or owners[index] in present or t[index] - t[firsts[-1]] > reach:
-            firsts.append(index)
-            present = set()
-        present.add(owners[index])
-        row_of[index] = len(firsts) - 1
-    return [row_of[owners == axis] for axis in axis_of], t[firsts], utc[firsts]
+    fastest_first = sorted(series, key=lambda each: each.channel.interval or math.inf)
+    reach = lead_time(fastest_first[0].channel)
+    t, utc = fastest_first[0].t, fastest_first[0].utc
+    row_times = {}
+    for each in fastest_first:
+        joined = each.t if np.array_equal(each.t, t) else _nearest_free(t, each.t, reach)
+        if (alone := np.isnan(joined)).any():
+            t, kept = np.unique(np.concatenate([t, each.t[alone]]), return_index=True)
+            utc = np.concatenate([utc, each.utc[alone]])[kept]
+        row_times[each.channel.name] = np.where(alone, each.t, joined)
+    times = (row_times[each.channel.name] for each in series)
+    rows = [np.arange(len(t)) if len(own) == len(t) else np.searchsorted(t, own) for own in times]
+    return rows, t, utc
+
+
+def _nearest_free(rows: np.ndarray, t: np.ndarray, reach: float) -> np.ndarray:
+    """The time of the row within reach of each of `t`, or NaN. Only its nearest gets a row."""
+    if not len(rows) or not len(t):
+        return np.full(len(t), np.nan)
+    nearest = _nearest(rows, t)
+    mutual = _nearest(t, rows)[nearest] == np.arange(len(t))
+    return np.where(mutual & (np.abs(rows[nearest] - t) < reach), rows[nearest], np.nan)
+
+
+def _nearest(ascending: np.ndarray, times: np.ndarray) -> np.ndarray:
+    return np.searchsorted((ascending[1:] + ascending[:-1]) / 2, times)

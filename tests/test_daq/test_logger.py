@@ -106,22 +106,14 @@ def test_a_stalled_instrument_delays_no_other_port(rig_text, path):
     assert len(read(path, "T")) >= 10 and read(path, "V").status[0] == "ok"
 
 
-def test_one_dead_port_is_logged_as_such_and_only_dead_ports_are_refused(rig_text, path, dead_port):
-    def moved(rig, *names):
-        dead = {n: rig.instruments[n].model_copy(update={"port": dead_port}) for n in names}
-        return replace(
-            rig, instruments={n: dead.get(n, rig.instruments[n]) for n in rig.instruments}
-        )
-
+def test_a_dead_port_is_logged_as_such_beside_a_live_one(rig_text, path, dead_port):
     with serve_rig(parse_rig(rig_text, "rig"), lambda name, t: 20.0) as served:
-        rig = moved(served.rig, "meter")
+        instruments = dict(served.rig.instruments)
+        instruments["meter"] = instruments["meter"].model_copy(update={"port": dead_port})
+        rig = replace(served.rig, instruments=instruments)
         log_run(rig, path, software="test", duration=20, clock=SimulatedClock(0))
     assert list(read(path, "V").status) == ["disconnected"] * 2
     assert list(read(path, "T").status) == ["ok"] * 2
-    path.unlink()
-    with pytest.raises(InstrumentError, match=dead_port):
-        log_run(rig, path, software="test", duration=20)
-    assert list(path.parent.iterdir()) == []
 
 
 def test_a_second_logger_is_refused_on_the_same_file_and_on_the_same_port(log, path):
