@@ -1,0 +1,1 @@
+"""Tests binary VLE data against the Gibbs-Duhem equation."""

@@ -1,0 +1,213 @@
+"""Many systems with many models. Each finished fit is on disk, so a stopped batch goes on."""
+
+import hashlib
+import json
+import multiprocessing
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from analysis.output_files import check_writable, write_text
+from analysis.regression.fitted_model import FittedModel
+from analysis.regression.fitting import fit_model
+from analysis.regression.model_choice import ModelChoice, choose_model
+from analysis.regression.model_file import model_text, software_version
+from analysis.regression.settings import FitSettings
+from analysis.regression.systems import System
+from analysis.regression.temperature_forms import applicable
+from analysis.tables.writer import write_table
+from analysis.vle.data import VLEData
+from models.errors import CalculationError, InputError
+
+COLUMNS = (
+    *("system", "model", "status", "points", "unsolved", "aad_P_percent", "aad_y_percent"),
+    *("outliers", "simulated", "model_file", "error"),
+)
+_RECORD = "batch.json"
+_CONNECT_SECONDS = 10
+
+Row = dict[str, Any]
+Result = tuple[Row, str]
+
+
+@dataclass(frozen=True)
+class Job:
+    system: str
+    model: FittedModel
+    data: VLEData
+    settings: FitSettings
+
+    @property
+    def file(self) -> str:
+        return f"{self.system}.{self.model.base.name}.toml"
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes with anything that would change the result."""
+        base, data = self.model.base, self.data
+        numbers = [getattr(data, name).tolist() for name in ("T", "P", "x1", "y1")]
+        inputs = [digest for _, digest in data.files + self.model.files]
+        constants = [(each.name, each.Tc, each.Pc, each.omega) for each in base.components]
+        options = base.alpha, base.alpha_parameters, base.cross_term, base.vapour
+        tuning = [each.sources.get("vapour_pressure") for each in base.components]
+        text = repr(
+            (software_version(), numbers, inputs, constants, options, tuning, self.settings)
+        )
+        return hashlib.sha256(text.encode()).hexdigest()
+
+
+def run_batch(
+    systems: Sequence[System],
+    choices: Sequence[ModelChoice],
+    settings: FitSettings,
+    folder: Path,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: Callable[[float, float], None] = lambda done, total: None,
+) -> list[Row]:
+    """One row per system and model. `status` is fitted, kept (from an earlier run) or failed."""
+    record = _open_record(folder, force)
+    rows: dict[tuple[str, str], Row] = {}
+    pending = []
+    for system in systems:
+        for choice in choices:
+            key = system.name, choice.name
+            try:
+                job = _job(system, choice, settings)
+            except (InputError, CalculationError) as error:
+                rows[key] = _failure(*key, error)
+                continue
+            earlier = record.get(job.file, {})
+            same = earlier.get("fingerprint") == job.fingerprint
+            if same and (folder / job.file).exists() and not force:
+                rows[key] = earlier["row"] | {"status": "kept"}
+                continue
+            if not same:
+                check_writable(folder / job.file, force=force)
+            rows[key] = {}
+            pending.append(job)
+    for done, (job, (row, text)) in enumerate(_results(pending, jobs, scheduler), 1):
+        if text:
+            # The record goes first: a model file without one would block the next run.
+            record[job.file] = {"fingerprint": job.fingerprint, "row": row}
+            (folder / job.file).unlink(missing_ok=True)
+            write_text(folder / _RECORD, json.dumps(record, indent=1), force=True)
+            write_text(folder / job.file, text, force=True)
+        rows[job.system, job.model.base.name] = row
+        progress(done, len(pending))
+    table = [[row[column] for column in COLUMNS] for row in rows.values()]
+    write_table(folder / "summary.csv", COLUMNS, table, force=True)
+    return list(rows.values())
+
+
+def fit_job(job: Job) -> Result:
+    """The summary row and the model file's text. It touches no file, so it runs on any worker."""
+    name = job.model.base.name
+    try:
+        fit = fit_model(job.model, job.data, job.settings)
+        text = model_text(fit)
+    except Exception as error:  # whatever went wrong here must not stop the other fits
+        return _failure(job.system, name, error), ""
+    row = {
+        "system": job.system,
+        "model": name,
+        "status": "fitted",
+        "points": fit.deviations().points,
+        "unsolved": fit.unsolved,
+        "aad_P_percent": fit.aad_P_percent,
+        "aad_y_percent": fit.aad_y_percent,
+        "outliers": len(fit.outliers),
+        "simulated": job.data.simulated,
+        "model_file": job.file,
+        "error": None,
+        "warnings": list(fit.warnings),
+    }
+    return row, text
+
+
+def _job(system: System, choice: ModelChoice, settings: FitSettings) -> Job:
+    if isinstance(system.data, InputError):
+        raise system.data
+    model = choose_model(choice.applicable(), system.data.components, system.data)
+    return Job(system.name, model, system.data, applicable(model.base, settings))
+
+
+def _failure(system: str, model: str, error: BaseException) -> Row:
+    expected = isinstance(error, InputError | CalculationError)
+    message = str(error) if expected else f"unexpected {type(error).__name__}: {error}"
+    named = {"system": system, "model": model, "status": "failed", "error": message}
+    return dict.fromkeys(COLUMNS) | named | {"warnings": []}
+
+
+def _open_record(folder: Path, force: bool) -> dict[str, Any]:
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Give a folder for the results.")
+    folder.mkdir(parents=True, exist_ok=True)
+    with suppress(OSError, ValueError):
+        record = json.loads((folder / _RECORD).read_text(encoding="utf-8"))
+        if isinstance(record, dict) and all(isinstance(each, dict) for each in record.values()):
+            return record
+    for name in (_RECORD, "summary.csv"):
+        check_writable(folder / name, force=force)
+    write_text(folder / _RECORD, "{}", force=force)
+    return {}
+
+
+def _results(
+    pending: list[Job], jobs: int | None, scheduler: str | None
+) -> Iterator[tuple[Job, Result]]:
+    workers = min(jobs or os.cpu_count() or 1, len(pending))
+    if not pending or (workers == 1 and not scheduler):
+        yield from ((job, fit_job(job)) for job in pending)
+        return
+    orphans = []
+    with _cluster(scheduler) if scheduler else _processes(workers) as executor:
+        futures = {executor.submit(fit_job, job): job for job in pending}
+        for future in as_completed(futures):
+            if isinstance(future.exception(), BrokenProcessPool):
+                orphans.append(futures[future])
+            else:
+                yield futures[future], _outcome(futures[future], future)
+    # A worker that dies takes the pool with it. Alone, only the fit at fault fails again.
+    for job in orphans:
+        with _processes(1) as executor:
+            yield job, _outcome(job, executor.submit(fit_job, job))
+
+
+def _outcome(job: Job, future: Future[Result]) -> Result:
+    error = future.exception()
+    return (_failure(job.system, job.model.base.name, error), "") if error else future.result()
+
+
+@contextmanager
+def _processes(workers: int) -> Iterator[Executor]:
+    pool = ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn"))
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install it: pip install 'tieline[dask]'."
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Give its address as tcp://HOST:PORT."
+        ) from error
+    with client:
+        yield client.get_executor(pure=False)

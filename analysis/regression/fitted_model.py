@@ -1,0 +1,63 @@
+"""A model with its fitted parameters, and the conditions that they were fitted at."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from models.errors import InputError
+from models.model import Model
+
+# How far past the data a calculation may go without a warning.
+_T_SLACK = 1.0  # K
+_P_SLACK = 1.2
+
+
+@dataclass(frozen=True)
+class Isotherm:
+    T: float
+    parameters: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class FittedModel:
+    """With `isotherms`, the nearest one's parameters take the place of those in `base`.
+
+    They are not interpolated: a model's parameters are strongly correlated, and the mean of two
+    good sets is often a bad one. `wagner` has the coefficients of any vapour pressures that a
+    gamma-phi model was tuned to, and `files` the name and SHA-256 of each input.
+    """
+
+    base: Model
+    isotherms: tuple[Isotherm, ...] = ()
+    T_range: tuple[float, float] = (0.0, math.inf)
+    P_max: float = math.inf
+    wagner: tuple[tuple[float, ...] | None, ...] = ()
+    files: tuple[tuple[str, str], ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def at(self, T: float | None = None) -> Model:
+        """The model to calculate with at T in K, or at any temperature."""
+        if not self.isotherms:
+            return self.base
+        if T is None and len(self.isotherms) > 1:
+            raise InputError(
+                "This model was fitted per isotherm, so it needs a fixed temperature. Give one, "
+                "or fit again with --temperature-form linear, inverse or espanani."
+            )
+        return self.base.with_parameters(self._nearest(T or 0.0).parameters)
+
+    def warnings_at(self, T: float | None = None, P: float | None = None) -> list[str]:
+        """The model's own warnings, and any about a result outside the fitted conditions."""
+        found = list(self.warnings)
+        low, high = self.T_range
+        if T is not None and math.isfinite(T):
+            if not low - _T_SLACK <= T <= high + _T_SLACK:
+                found.append(f"Extrapolated: the model was fitted from {low:g} to {high:g} K.")
+            if self.isotherms and abs((nearest := self._nearest(T).T) - T) > _T_SLACK:
+                found.append(f"The parameters are those of the nearest isotherm, {nearest:g} K.")
+        if P is not None and _P_SLACK * self.P_max < P:
+            found.append(f"Extrapolated: the model was fitted up to {self.P_max / 1e5:.4g} bar.")
+        return found
+
+    def _nearest(self, T: float) -> Isotherm:
+        return min(self.isotherms, key=lambda isotherm: abs(isotherm.T - T))

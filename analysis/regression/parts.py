@@ -1,0 +1,136 @@
+"""A fit's independent parts: one per isotherm, or one for all the data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.regression.data_sets import cluster, typical
+from analysis.regression.intervals import bootstrap_limits, profile_limits
+from analysis.regression.objectives import Objective
+from analysis.regression.robust import as_least_squares, reweigh
+from analysis.regression.search import Solution, search
+from analysis.regression.settings import FitSettings
+from analysis.regression.temperature_forms import Layout, build_layout
+from analysis.regression.uncertainty import (
+    Array,
+    Covariance,
+    Estimate,
+    Linearisation,
+    estimate_covariance,
+)
+from models.errors import InputError
+from models.model import Model
+
+
+@dataclass(frozen=True)
+class Part:
+    """`rows` index the fitted points. `T` is the isotherm's temperature, if the part is one."""
+
+    rows: NDArray[np.intp]
+    T: float | None
+    solution: Solution
+    linearisation: Linearisation
+    covariance: Covariance
+
+    @property
+    def layout(self) -> Layout:
+        return self.solution.problem.layout
+
+    @property
+    def unknowns(self) -> Array:
+        return self.solution.minimum.unknowns
+
+    @property
+    def model(self) -> Model:
+        return self.solution.problem.model(self.unknowns)
+
+    @property
+    def names(self) -> list[str]:
+        """The coefficients' names, such as tau12_b or, for an isotherm, kij@250.00K."""
+        suffix = "" if self.T is None else f"@{self.T:.2f}K"
+        return [each.name + suffix * (each.held is None) for each in self.layout.coefficients]
+
+
+def divide(
+    base: Model, objective: Objective, settings: FitSettings
+) -> tuple[list[tuple[NDArray[np.intp], float | None]], list[str]]:
+    """The rows and temperature of each part, and warnings."""
+    T = objective.points.T
+    unknowns = build_layout(base, T, settings).size
+    if (count := objective.measured.sum()) < unknowns:
+        raise InputError(
+            f"{count} measured value{'s' * int(count != 1)} cannot determine {unknowns} "
+            "parameters. Add points, choose a simpler model, or hold some with --set."
+        )
+    if settings.temperature_form != "per-isotherm" or not unknowns:
+        return [(np.arange(len(T)), None)], []
+    isotherms = [
+        rows
+        for rows in cluster(T, max(settings.isotherm_width, 0.011))
+        if len(rows) > 1 and objective.measured[rows].sum() > unknowns
+    ]
+    if not isotherms:
+        raise InputError(
+            f"No isotherm has enough points for {unknowns} parameters of its own. Choose another "
+            "--temperature-form, or a larger --isotherm-width."
+        )
+    centres = np.array([typical(T[rows]) for rows in isotherms])
+    nearest = np.abs(T[:, None] - centres).argmin(axis=1)
+    strays = int((np.abs(T - centres[nearest]) > max(settings.isotherm_width, 0.011)).sum())
+    warning = (
+        f"{strays} of the points are on no isotherm large enough to fit, and share the "
+        "parameters of the nearest one."
+    )
+    parts = [(np.flatnonzero(nearest == i), centre) for i, centre in enumerate(centres.tolist())]
+    return list(parts), [warning] * bool(strays)
+
+
+def fit_part(
+    base: Model, whole: Objective, rows: NDArray[np.intp], T: float | None, settings: FitSettings
+) -> Part:
+    objective = whole.on(rows)
+    layout = build_layout(base, objective.points.T, settings)
+    solution = search(base, layout, objective, settings.seed)
+    if settings.loss != "squares" and layout.size:
+        solution = reweigh(solution, settings.loss)
+    linearisation = solution.problem.linearisation(solution.minimum.unknowns)
+    covariance = estimate_covariance(
+        as_least_squares(linearisation, settings.loss), one_scale=objective.weighted
+    )
+    return Part(rows, T, solution, linearisation, covariance)
+
+
+def estimates(part: Part, settings: FitSettings, tick: Callable[[], None]) -> dict[str, Estimate]:
+    """`tick` is called after each profile, or each resample."""
+    gradients, covariance = part.layout.transform, part.covariance
+    if settings.intervals == "profile":
+        limits = profile_limits(part.solution, covariance, gradients, tick)
+    elif settings.intervals == "bootstrap" and part.layout.size:
+        limits = bootstrap_limits(part.solution, covariance, gradients, settings.seed, tick)
+    else:
+        limits = np.outer(covariance.half_width(gradients), [-1, 1])
+    values, errors = part.layout.values(part.unknowns), covariance.stderr(gradients)
+    found = {}
+    for i, (name, term) in enumerate(zip(part.names, part.layout.coefficients, strict=True)):
+        numbers = np.array([values[i], errors[i], *(values[i] + limits[i])])
+        if term.held is not None:
+            numbers[1:] = np.nan
+        elif term.logarithm:
+            with np.errstate(over="ignore"):
+                numbers = np.exp(numbers)
+            numbers[1] = numbers[0] * errors[i]
+        value, stderr, low, high = numbers.tolist()
+        found[name] = Estimate(value, stderr, low, high, held=term.held is not None)
+    return found
+
+
+def correlations(part: Part) -> tuple[list[str], Array]:
+    """The fitted coefficients' names and their correlation matrix."""
+    fitted = [i for i, each in enumerate(part.layout.coefficients) if each.held is None]
+    gradients = part.layout.transform[fitted]
+    errors = part.covariance.stderr(gradients)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        matrix = gradients @ part.covariance.matrix @ gradients.T / np.outer(errors, errors)
+    return [part.names[i] for i in fitted], np.clip(matrix, -1, 1)

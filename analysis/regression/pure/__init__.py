@@ -1,0 +1,1 @@
+"""Fits to the saturation data of one substance."""

@@ -1,0 +1,130 @@
+"""Several equations fitted to the substances of one table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from analysis.constants_file import resolve_components
+from analysis.regression.pure import equations
+from analysis.regression.pure.data import PureData, read_pure
+from analysis.regression.pure.fitting import PureFit, fit_equation
+from analysis.regression.settings import SIMULATED
+from analysis.tables.options import TableOptions
+from analysis.tables.reader import TableSource
+from models.components import Component
+from models.databank.vapour_pressure import vapour_pressure
+from models.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FAR_FROM_LITERATURE = 5.0  # %
+
+
+@dataclass(frozen=True)
+class PureFits:
+    fits: tuple[PureFit, ...]
+    warnings: tuple[str, ...]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row per parameter of each fit."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"component": fit.name, "model": fit.equation.name, "parameter": name}
+            | asdict(estimate)
+            | {"aad_percent": fit.aad_percent}
+            for fit in self.fits
+            for name, estimate in fit.parameters.items()
+        )
+
+
+def fit_substances(
+    source: TableSource,
+    names: Sequence[str],
+    models: Sequence[str],
+    alpha: str | None,
+    held: Mapping[str, float],
+    constants: TableSource | None,
+    options: TableOptions | None,
+) -> PureFits:
+    """With no `models`: Antoine and Wagner for pressures, and Rackett for volumes."""
+    substances, table = read_pure(source, names, options)
+    if absent := [name for name in names if name not in [each.name for each in substances]]:
+        raise InputError(f"{table.source} has no row for {absent[0]}. Check the name.")
+    if alpha and not models:
+        models = ["pr"]
+    if alpha and set(models) <= set(equations.CORRELATIONS):
+        raise InputError("--alpha belongs to an equation of state. Add --model pr or --model srk.")
+    fits, warnings = [], [SIMULATED] * table.simulated + list(table.warnings)
+    for data in substances:
+        try:
+            (component,), remarks = resolve_components([data.name], constants)
+        except InputError:
+            if list(models) != ["antoine"] or constants is not None:
+                raise
+            component, remarks = None, []
+        warnings += remarks + _against_literature(data, component)
+        for model in models or _default_models(data):
+            equation = _equation(model.lower(), data, component, alpha)
+            if unknown := set(held) - set(equation.defaults):
+                raise InputError(
+                    f"--set {unknown.pop()}: {equation.name} has no such parameter. It has "
+                    f"{', '.join(equation.defaults)}."
+                )
+            fits.append(fit_equation(equation, data, component, held))
+            warnings += fits[-1].warnings
+    return PureFits(tuple(fits), tuple(warnings))
+
+
+def pure_json(fit: PureFit) -> dict[str, Any]:
+    keys = ("v_m3_mol", "v_calc_m3_mol") if fit.equation.of_volume else ("P_Pa", "P_calc_Pa")
+    return {
+        "component": fit.name,
+        "model": fit.equation.name,
+        "equation": fit.equation.formula,
+        "Tc_K": fit.component and fit.component.Tc,
+        "Pc_Pa": fit.component and fit.component.Pc,
+        "parameters": {name: asdict(each) for name, each in fit.parameters.items()},
+        "aad_percent": fit.aad_percent,
+        "points": [
+            dict(zip(("T_K", *keys), row, strict=True))
+            for row in np.column_stack([fit.T, fit.measured, fit.calculated]).tolist()
+        ],
+    }
+
+
+def _default_models(data: PureData) -> list[str]:
+    pressures = len(set(data.T[~np.isnan(data.P)]))
+    volumes = not np.isnan([data.volume, data.density]).all()
+    return ["antoine"] * (pressures > 1) + ["wagner"] * (pressures > 0) + ["rackett"] * volumes
+
+
+def _equation(
+    model: str, data: PureData, component: Component | None, alpha: str | None
+) -> equations.Equation:
+    if model == "antoine" or component is None:
+        known = ~np.isnan(data.P)
+        return equations.antoine(data.T[known], data.P[known])
+    if model == "wagner":
+        return equations.wagner(component)
+    if model == "rackett":
+        return equations.rackett(component)
+    return equations.cubic(component, model.removesuffix("-vdw"), alpha)
+
+
+def _against_literature(data: PureData, component: Component | None) -> list[str]:
+    if component is None:
+        return []
+    published = [vapour_pressure(component, T) for T in data.T]
+    reference = np.array([np.nan if each.extrapolated else each.P for each in published])
+    percent = np.nan_to_num(100 * (data.P / reference - 1))
+    worst = int(np.argmax(np.abs(percent)))
+    if abs(percent[worst]) <= _FAR_FROM_LITERATURE:
+        return []
+    return [
+        f"{data.origins[worst]}: the vapour pressure of {data.name} differs by "
+        f"{percent[worst]:+.1f} % from the literature ({published[worst].source})."
+    ]

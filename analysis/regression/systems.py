@@ -1,0 +1,78 @@
+"""Finds the binary systems of a batch among files, folders and index tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from analysis.tables.options import TableOptions
+from analysis.tables.reader import read_table
+from analysis.vle.data import VLEData
+from analysis.vle.reader import read_vle
+from models.errors import InputError
+
+_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".xml"}
+
+Names = tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class System:
+    """`data` is the error, if the file could not be read. `name` is unique within a batch."""
+
+    name: str
+    data: VLEData | InputError
+
+
+def find_systems(
+    paths: Sequence[Path], components: Sequence[str] | None, options: TableOptions | None
+) -> list[System]:
+    """A file's components come from an index, `components`, the file itself, or its name.
+
+    An index is a table with the columns file, component1 and component2.
+    """
+    found: dict[Path, tuple[Path, Names]] = {}
+    for path in (file for given in paths for file in _files(given)):
+        if (listed := _index(path)) is None:
+            found.setdefault(path.resolve(), (path, tuple(components or ()) or None))
+        else:
+            found.update({file.resolve(): (file, names) for file, names in listed})
+    if not found:
+        raise InputError(f"{', '.join(map(str, paths))} holds no data file. Check the folder.")
+    systems: dict[str, System] = {}
+    for path, names in found.values():
+        name, copy = path.stem, 1
+        while name.casefold() in systems:
+            name = f"{path.stem}-{(copy := copy + 1)}"
+        systems[name.casefold()] = System(name, _read(path, names, options))
+    return list(systems.values())
+
+
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    return [
+        file
+        for file in sorted(path.iterdir())
+        if file.suffix.lower() in _SUFFIXES and not file.name.startswith((".", "~$"))
+    ]
+
+
+def _index(path: Path) -> list[tuple[Path, Names]] | None:
+    try:
+        table = read_table(path)
+        files, *names = (table.texts(table.column(c)) for c in ("file", "component1", "component2"))
+    except InputError:
+        return None
+    if table.find("x1") or table.find("y1"):
+        return None
+    return [(path.parent / file, tuple(pair)) for file, *pair in zip(files, *names, strict=True)]
+
+
+def _read(path: Path, names: Names, options: TableOptions | None) -> VLEData | InputError:
+    try:
+        data = read_vle(path, names, options)
+        if data.components is None and len(in_name := path.stem.split("__")) == 2:
+            return read_vle(data, in_name)
+    except InputError as error:
+        return error
+    return data

@@ -1,0 +1,110 @@
+"""Covariance of least-squares estimates whose residuals are of several kinds.
+
+Pressure and vapour residuals seldom scatter in the ratio that an objective weights them by, so
+s²(JᵀJ)⁻¹ would misstate the errors. The sandwich B (Σ Jᵢᵀ S Jᵢ) B is used, with B = (JᵀJ)⁻¹ and
+S the covariance between the kinds at one point, estimated from the residuals. With one kind it
+is the usual formula.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+CONFIDENCE = 0.95
+# Singular values below this share of the largest are finite-difference noise.
+_RANK_TOLERANCE = 1e-7
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A parameter with its standard error and 95 % limits; NaN where the data give none."""
+
+    value: float
+    stderr: float
+    low: float
+    high: float
+    held: bool = False
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """Residuals (point, kind), their Jacobian (point, kind, unknown), and which ones exist."""
+
+    residuals: Array
+    jacobian: Array
+    measured: NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Covariance:
+    """`blind` has one row for each direction of the unknowns that no residual depends on."""
+
+    matrix: Array
+    bread: Array
+    blind: Array
+    by_kind: Array
+    freedom: Array
+
+    def stderr(self, gradients: Array) -> Array:
+        """The standard error of each linear function of the unknowns; NaN if the data lack it."""
+        variance = np.einsum("ip,pq,iq->i", gradients, self.matrix, gradients)
+        unseen = np.abs(gradients @ self.blind.T).sum(axis=1)
+        known = unseen <= 1e-4 * np.linalg.norm(gradients, axis=1)
+        return np.where(known, np.sqrt(np.abs(variance)), np.nan)
+
+    def degrees_of_freedom(self, gradients: Array) -> Array:
+        """Welch-Satterthwaite, over the kinds' shares of each variance."""
+        shares = np.einsum("ip,kpq,iq->ik", gradients, self.by_kind, gradients)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            freedom = shares.sum(axis=1) ** 2 / (shares**2 / self.freedom).sum(axis=1)
+        return np.where(np.isfinite(freedom), freedom, self.freedom.sum())
+
+    def half_width(self, gradients: Array) -> Array:
+        """Half the width of the confidence interval of each linear function."""
+        return student_t(self.degrees_of_freedom(gradients)) * self.stderr(gradients)
+
+
+def student_t(freedom: Array | float) -> Array:
+    """The two-sided coverage factor.
+
+    >>> round(float(student_t(10)), 3)
+    2.228
+    """
+    return stdtrit(freedom, (1 + CONFIDENCE) / 2)
+
+
+def estimate_covariance(fit: Linearisation, *, one_scale: bool = False) -> Covariance:
+    """`one_scale` says that the residuals are already weighted by their uncertainties."""
+    J, r, measured = fit.jacobian, fit.residuals, fit.measured
+    if one_scale:
+        J, r = J.reshape(r.size, 1, J.shape[2]), r.reshape(-1, 1)
+        measured = measured.reshape(-1, 1)
+    bread, blind = invert_normal_matrix(J.reshape(r.size, J.shape[2]))
+    leverage = ((J @ bread) * J).sum(axis=2)
+    freedom = measured.sum(axis=0) - leverage.sum(axis=0)
+    squares = (r**2).sum(axis=0)
+    pooled = squares.sum() / freedom.sum() if freedom.sum() > 0.5 else np.nan
+    # A kind with too few residuals to judge its own scatter borrows that of all.
+    own = freedom >= 1
+    variance = np.where(own, squares / np.maximum(freedom, 1), pooled)
+    correlation = (r.T @ r) / np.maximum(np.sqrt(np.outer(squares, squares)), 1e-300)
+    correlation *= np.outer(own, own)
+    np.fill_diagonal(correlation, 1.0)
+    scatter = correlation * np.sqrt(np.outer(variance, variance))
+    influence = J @ bread
+    matrix = np.einsum("nkp,nkq->pq", influence, scatter @ influence)
+    by_kind = np.einsum("nkp,nkq->kpq", influence, influence) * variance[:, None, None]
+    return Covariance(matrix, bread, blind, by_kind, np.where(own, freedom, max(freedom.sum(), 1)))
+
+
+def invert_normal_matrix(jacobian: Array) -> tuple[Array, Array]:
+    """The pseudo-inverse of JᵀJ, and the directions that it leaves out."""
+    padding = np.zeros((jacobian.shape[1],) * 2)
+    _, singular, axes = np.linalg.svd(np.vstack([jacobian, padding]), full_matrices=False)
+    seen = singular > max(_RANK_TOLERANCE * singular.max(initial=0.0), 1e-12)
+    scaled = axes[seen] / singular[seen, None]
+    return scaled.T @ scaled, axes[~seen]
