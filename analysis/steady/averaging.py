@@ -52,9 +52,9 @@ def window_mean(t: Array, values: Array, window: tuple[float, float] | None = No
 def long_run_variance(residuals: Array, *, sloped: bool = False) -> tuple[float, float]:
     """What takes the place of σ² in a mean's or a slope's variance, and its degrees of freedom.
 
-    It is the noise's power at zero frequency, estimated from the slowest cosine waves in the
-    residuals. Each wave gives one degree of freedom; the stronger the autocorrelation, the fewer
-    are slow enough to count. A fitted slope has taken up the first.
+    It is the noise's power at zero frequency, or for a slope in the first cosine wave, estimated
+    from the next slowest waves in the residuals. Each gives one degree of freedom; the stronger
+    the autocorrelation, the fewer are slow enough to count.
     """
     count, terms = len(residuals), 1 + sloped
     if count < 8 or not residuals.any():
@@ -65,7 +65,7 @@ def long_run_variance(residuals: Array, *, sloped: bool = False) -> tuple[float,
     rho = float(means[1:] @ means[:-1] / (means @ means + 1e-300))
     rho = min(max(rho + terms * (1 + 4 * rho) / bins, 0.0), 1 - 2 / bins)
     waves = terms + np.arange(int(np.clip(bins * (1 - rho) / (1 + rho) / 3, 3, _MOST_WAVES)))
-    # A first-order autoregression has this much more power at zero frequency than in each wave.
-    rise = 1 + 2 * rho * (1 - np.cos(np.pi * waves / bins)) / (1 - rho) ** 2
-    power = dct(means, norm="ortho")[waves] ** 2 * rise
+    # The shape of a first-order autoregression's spectrum carries each wave's power down.
+    spectrum = 1 / (1 + rho**2 - 2 * rho * np.cos(np.pi * np.arange(bins) / bins))
+    power = dct(means, norm="ortho")[waves] ** 2 * spectrum[terms - 1] / spectrum[waves]
     return float(power.mean()) * count / bins, float(len(waves))

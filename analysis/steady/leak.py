@@ -26,6 +26,14 @@ class Decay:
         """Half of the 95 % interval."""
         return float(stdtrit(self.dof, 0.975)) * self.u
 
+    def verdict(self, limit: float | None) -> str:
+        """Air that leaks into an evacuated vessel counts as much as gas that leaks out."""
+        if limit is None:
+            return "leak" if abs(self.rate) > self.margin else "no leak detected"
+        if abs(self.rate) + self.margin <= limit:
+            return "pass"
+        return "fail" if abs(self.rate) - self.margin > limit else "undecided"
+
 
 @dataclass(frozen=True)
 class Leak:
@@ -77,6 +85,15 @@ def leak_rate(t: Array, P: Array, T: Array | None = None) -> Leak:
         duration=float(times[-1] - times[0]),
         count=len(y),
     )
+
+
+def interpolated(at: Array, t: Array, values: Array) -> Array:
+    """A temperature at the pressure's times, and NaN inside its gaps."""
+    t, values = good_readings(t, values)
+    following = np.searchsorted(t, at).clip(max=len(t) - 1)
+    nearest = np.minimum(np.abs(t[following] - at), np.abs(at - t[(following - 1).clip(min=0)]))
+    reach = 2 * np.median(np.diff(t)) if len(t) > 1 else 0.0
+    return np.where(nearest <= reach, np.interp(at, t, without_spikes(t, values).y), np.nan)
 
 
 def _decay(t: Array, P: Array) -> Decay:

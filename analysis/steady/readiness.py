@@ -42,30 +42,33 @@ def judge_rig(
     *,
     since: float = -math.inf,
     now: float,
-    gradient: tuple[Array, Array] | None = None,
+    temperatures: Sequence[tuple[Array, Array]] = (),
     gradient_limit: float = GRADIENT_LIMIT,
 ) -> Readiness:
-    """Ready means that every trace is steady and the gradient (t, kelvin) is within its limit.
+    """Ready means that every trace is steady and the gradient is within its limit.
 
+    The gradient is the spread of `temperatures`, which are pairs of time and kelvin.
     `since` is the time of the last loading, set-point change or sample.
     """
     verdicts = {
         trace.name: judge(trace.t, trace.values, trace.tolerance, trace.tau, since=since, now=now)
         for trace in traces
     }
-    spread = None if gradient is None else _latest_gradient(*gradient, now)
+    levels = [_latest_level(t, kelvin, now) for t, kelvin in temperatures]
+    has_gradient = len(levels) > 1
+    spread = float(np.ptp(levels)) if has_gradient and np.isfinite(levels).all() else None
     faults = [
         f"{', '.join(names)}: {state}"
         for state in _WORST_FIRST
         if (names := [name for name, verdict in verdicts.items() if verdict.state is state])
     ]
     waits = [verdict.time_left for verdict in verdicts.values()]
-    if gradient is not None and (spread is None or abs(spread) > gradient_limit):
+    if has_gradient and (spread is None or spread > gradient_limit):
         waits.append(None)
         faults.append(
             "gradient: no data"
             if spread is None
-            else f"gradient {abs(spread):.3f} K is over its limit of {gradient_limit:g} K"
+            else f"gradient {spread:.3f} K is over its limit of {gradient_limit:g} K"
         )
     if not traces:
         return Readiness(False, "no channel has a tolerance to be judged by", verdicts, spread)
@@ -75,19 +78,19 @@ def judge_rig(
         return Readiness(False, "; ".join(faults), verdicts, spread, left)
     start = max(verdict.window[0] for verdict in verdicts.values() if verdict.window)
     reason = "all channels are steady"
-    if gradient is not None:
+    if has_gradient:
         reason += " and the gradient is within its limit"
     return Readiness(True, reason, verdicts, spread, 0.0, (start, now))
 
 
-def _latest_gradient(t: Array, values: Array, now: float) -> float | None:
-    """The median of the last few readings, or None if they are mostly bad or long past."""
+def _latest_level(t: Array, values: Array, now: float) -> float:
+    """The median of the last few readings, or NaN if they are mostly bad or long past."""
     end = int(np.searchsorted(t, now, side="right"))
     recent = slice(max(0, end - _GRADIENT_READINGS), end)
     t, values = t[recent], values[recent]
     good = np.isfinite(values)
     if good.sum() <= len(t) / 2:
-        return None
+        return math.nan
     if len(t) > 1 and now - t[good][-1] > max(10 * median(np.diff(t)), 5.0):
-        return None
+        return math.nan
     return median(values[good])

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
 
 Array = NDArray[np.float64]
 
@@ -51,7 +51,8 @@ def without_spikes(t: Array, y: Array) -> Series:
     noise = MAD_TO_SD * median(np.abs(steps - median(steps))) / np.sqrt(2)
     # The median step of a coarse display is zero, but a flicker of its last digit is no spike.
     digit = float(np.abs(moves).min()) if len(moves) > len(y) / 10 else 0.0
-    local = median_filter(y, size=7, mode="mirror")
+    mirrored = np.concatenate((y[3:0:-1], y, y[-2:-5:-1]))
+    local = np.sort(sliding_window_view(mirrored, 7), axis=1)[:, 3]
     wild = np.abs(y - local) > max(SPIKE_LIMIT * noise, 1.5 * digit)
     return Series(t, np.where(wild, local, y), noise)
 

@@ -73,9 +73,9 @@ def judge(
     return _explain(evidence) if bound is None else _steady(evidence, bound)
 
 
-def is_steady(t: Array, values: Array, tolerance: float, tau: float | None = None) -> bool:
+def is_steady(t: Array, values: Array, tolerance: float, tau: float | None, since: float) -> bool:
     """`judge(...).steady`, without the cost of finding the reason."""
-    evidence = _gather(t, values, tolerance, tau, -math.inf, None)
+    evidence = _gather(t, values, tolerance, tau, since, None)
     return isinstance(evidence, Evidence) and evidence.proven_bound is not None
 
 

@@ -1,0 +1,159 @@
+"""Columns against time, whether they come from a run file or from anybody's table."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from analysis.steady.series import Array
+from analysis.tables.options import TableOptions, ambient_pressure
+from analysis.tables.reader import TableSource, read_table
+from analysis.tables.table import Table
+from analysis.units import as_si, find_unit
+from daq.rig.channels import Channel
+from daq.runs.database import is_run_file
+from daq.runs.run import Run, open_run
+from daq.snapshot import restarts_wait
+from models.errors import InputError
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class LoggedColumn:
+    """Values in the channel's unit, with NaN for a bad reading, at ascending times in seconds."""
+
+    channel: Channel
+    t: Array
+    values: Array
+
+
+class RunLog:
+    """`restarts` are the times at which the wait for equilibrium began again."""
+
+    def __init__(self, run: Run, options: TableOptions, span: Span) -> None:
+        self._run, self._span, self._ambient = run, span, ambient_pressure(options)
+        self.source, self.simulated = str(run.path), run.simulated
+        self.restarts = sorted(each.elapsed_s for each in run.events() if restarts_wait(each.what))
+        self.warnings: list[str] = []
+
+    def column(self, name: str) -> LoggedColumn:
+        series = self._run.series(name, *self._span)
+        channel = series.channel
+        if bad := len(series.faults):
+            self.warnings.append(
+                f"{self.source}: {bad} of {len(series)} readings of {name} failed."
+            )
+        if self._ambient:
+            channel = replace(channel, ambient_pressure=self._ambient)
+        return _checked(self.source, LoggedColumn(channel, series.t, series.value))
+
+    def names_of(self, kind: str) -> Sequence[str]:
+        """The channels that may be the vessel's pressure or temperature."""
+        rig = self._run.rig
+        if vessel := rig.cell or rig.separator:
+            named = getattr(vessel, kind)
+            return [named] if isinstance(named, str) else named
+        return [
+            name
+            for name, channel in rig.channels.items()
+            if channel.origin != "spread"
+            and (unit := find_unit(channel.unit))
+            and unit.kind == kind
+        ]
+
+    @property
+    def names_vessel(self) -> bool:
+        return bool(self._run.rig.cell or self._run.rig.separator)
+
+
+class TableLog:
+    restarts: Sequence[float] = ()
+    names_vessel = False
+
+    def __init__(self, table: Table, time: str | None, span: Span) -> None:
+        self._table = table
+        self.source, self.simulated = table.source, table.simulated
+        self.warnings = list(table.warnings)
+        t = self._seconds(time)
+        order = np.arange(len(t))[:: -1 if t[-1] < t[0] else 1]
+        if len(back := np.flatnonzero(np.diff(t[order]) < 0)):
+            raise InputError(
+                f"{table.where(int(order[back[0] + 1]))}: the time goes back. If the clock was "
+                "changed, or two logs were joined, correct the times or split the file."
+            )
+        inside = (t >= span[0]) & (t <= span[1])
+        self._rows = order[inside[order]]
+        self._t = t[self._rows]
+
+    def column(self, name: str) -> LoggedColumn:
+        column = self._table.column(name)
+        values, warnings = self._table.readings(column)
+        self.warnings += warnings
+        ambient = ambient_pressure(self._table.options)
+        channel = Channel(
+            column.header,
+            column.header,
+            "instrument",
+            column.unit,
+            column.unit,
+            ambient_pressure=ambient,
+        )
+        return _checked(self.source, LoggedColumn(channel, self._t, values[self._rows]))
+
+    def names_of(self, kind: str) -> Sequence[str]:
+        return [column.header for column in self._table.columns if column.kind == kind]
+
+    def _seconds(self, name: str | None) -> Array:
+        table = self._table
+        column = table.column(name) if name else table.time_column()
+        if column is None:
+            raise InputError(
+                f"{table.source}: no column is plainly the time. Name it with --time. "
+                f"{table.listing()}"
+            )
+        if column.numeric and not column.unit and table.start(column) is None:
+            self.warnings.append(
+                f"{table.source}: '{column.header}' states no unit, and was taken as seconds. "
+                f"If it is not, say so as in --unit {column.name}=min."
+            )
+            return table.numbers(column)
+        return table.seconds(column)
+
+
+Log = RunLog | TableLog
+
+
+@contextmanager
+def open_log(
+    source: TableSource,
+    *,
+    time: str | None,
+    needs: Sequence[str],
+    start: float | str | None,
+    end: float | str | None,
+    options: TableOptions | None,
+) -> Iterator[Log]:
+    """`time` names a table's time column, and `needs` the columns that pick among its sheets."""
+    span = (
+        -math.inf if start is None else as_si(start, "time"),
+        math.inf if end is None else as_si(end, "time"),
+    )
+    if isinstance(source, str | PathLike) and is_run_file(Path(source)):
+        with open_run(Path(source)) as run:
+            yield RunLog(run, options or TableOptions(), span)
+    else:
+        yield TableLog(read_table(source, options, needs=tuple(needs)), time, span)
+
+
+def _checked(source: str, column: LoggedColumn) -> LoggedColumn:
+    if not np.isfinite(column.values).any():
+        raise InputError(
+            f"{source} has no good reading of {column.channel.name} in the window. "
+            "Check --start and --end."
+        )
+    return column

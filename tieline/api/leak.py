@@ -1,0 +1,168 @@
+"""The leak test of a closed vessel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from analysis.steady.durations import spell_duration
+from analysis.steady.leak import Leak, interpolated, leak_rate
+from analysis.steady.series import Array
+from analysis.tables.options import TableOptions
+from analysis.tables.reader import TableSource
+from analysis.units import as_si, parse_quantity, parse_unit
+from daq.logs import Log, LoggedColumn, open_log
+from models.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Quantity = float | str
+
+
+@dataclass(frozen=True)
+class LeakResult:
+    """`rate` is the pressure decay in Pa/s, positive when gas is lost.
+
+    `u` is its standard uncertainty, and `U95` half of its 95 % interval. `verdict` is "pass",
+    "fail" or "undecided" against a limit, and without one "leak" or "no leak detected".
+    `throughput` is in Pa·m³/s, if the volume was given.
+    """
+
+    rate: float
+    u: float
+    U95: float
+    verdict: str
+    throughput: float | None
+    simulated: bool
+    warnings: tuple[str, ...]
+    _leak: Leak
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        leak = self._leak
+        row = {
+            "rate_Pa_per_s": self.rate,
+            "u_rate_Pa_per_s": self.u,
+            "U95_rate_Pa_per_s": self.U95,
+            "dof": leak.decay.dof,
+            "uncorrected_rate_Pa_per_s": leak.uncorrected_rate,
+            "throughput_Pa_m3_per_s": self.throughput,
+            "T_K": leak.T,
+            "duration_s": leak.duration,
+            "verdict": self.verdict,
+        }
+        return pd.DataFrame([row])
+
+
+def leak_test(
+    log: TableSource,
+    pressure: str | None = None,
+    temperature: str | Sequence[str] | None = None,
+    *,
+    time: str | None = None,
+    start: Quantity | None = None,
+    end: Quantity | None = None,
+    limit: Quantity | None = None,
+    volume: Quantity | None = None,
+    options: TableOptions | None = None,
+) -> LeakResult:
+    """The temperature-corrected pressure decay rate of a closed vessel, from a table or a run.
+
+    The columns need naming only where the log leaves a choice. Several temperatures are averaged,
+    and an empty list of them turns the correction off. `limit` is the largest rate allowed, in
+    Pa/s or as text such as "1 mbar/h".
+    """
+    largest = None if limit is None else _positive("limit", _rate(limit))
+    size = None if volume is None else _positive("volume", as_si(volume, "volume"))
+    needs = [pressure] if pressure else []
+    with open_log(log, time=time, needs=needs, start=start, end=end, options=options) as opened:
+        P = opened.column(pressure or _only(opened, "pressure")[0])
+        names = [temperature] if isinstance(temperature, str) else temperature
+        names = _only(opened, "temperature") if names is None else names
+        walls = [opened.column(name) for name in names]
+    T = (
+        np.mean(
+            [interpolated(P.t, w.t, _absolute(w, "temperature", opened)) for w in walls], axis=0
+        )
+        if walls
+        else None
+    )
+    leak = leak_rate(P.t, _absolute(P, "pressure", opened, needed=bool(walls)), T)
+    warnings = list(opened.warnings)
+    if not walls:
+        warnings.append("No temperature was used, so cooling would pass for a leak.")
+    if leak.uneven:
+        first, second = (half.rate for half in leak.halves)
+        warnings.append(
+            f"The rate is not constant: {first:.3g} Pa/s in the first half and {second:.3g} in the "
+            "second. If the gas was still settling after filling, begin later with --start."
+        )
+    if crossed := [at for at in opened.restarts if P.t[0] < at < P.t[-1]]:
+        warnings.append(
+            f"The window spans a loading, sample or set-point change at {crossed[0]:.10g} s "
+            f"({spell_duration(crossed[0])}). Choose a quiet one with --start and --end."
+        )
+    decay = leak.decay
+    return LeakResult(
+        rate=decay.rate,
+        u=decay.u,
+        U95=decay.margin,
+        verdict=decay.verdict(largest),
+        throughput=size and decay.rate * size,
+        simulated=opened.simulated,
+        warnings=tuple(warnings),
+        _leak=leak,
+    )
+
+
+def _rate(rate: Quantity) -> float:
+    if not isinstance(rate, str):
+        return rate
+    drop, slash, per = rate.rpartition("/")
+    if not slash:
+        raise InputError(f"The limit '{rate}' is no rate. Write it like 1 mbar/h.")
+    return parse_quantity(drop, "pressure difference") / parse_unit(per, "time").scale
+
+
+def _positive(name: str, value: float) -> float:
+    if not value > 0:
+        raise InputError(f"The {name} is {value:g}. Give one above zero.")
+    return value
+
+
+def _only(log: Log, kind: str) -> Sequence[str]:
+    """The columns to use when none was named."""
+    names = log.names_of(kind)
+    if len(names) > 1 and not log.names_vessel:
+        raise InputError(
+            f"{log.source}: the vessel's {kind} may be {' or '.join(names)}. Name it with --{kind}."
+        )
+    if not names and kind == "pressure":
+        raise InputError(f"{log.source}: no column is plainly a pressure. Name it with --pressure.")
+    return names
+
+
+def _absolute(column: LoggedColumn, kind: str, log: Log, *, needed: bool = True) -> Array:
+    """SI values. Unless an absolute scale is `needed`, a gauge pressure may stay one."""
+    channel = column.channel
+    subject = f"{log.source}: {channel.name}"
+    try:
+        unit = parse_unit(channel.unit, kind)
+    except InputError:
+        raise InputError(
+            f"{subject} has no unit of {kind}. Name another column with --{kind}, or give its "
+            "unit with --unit COLUMN=UNIT."
+        ) from None
+    if not needed:
+        return unit.to_si(column.values)
+    if channel.si is None:
+        raise InputError(
+            f"{subject} is a gauge pressure. Give the ambient pressure, as in --ambient 101.3kPa."
+        )
+    values = channel.si.to_si(column.values)
+    if np.nanmedian(values) <= 0:
+        raise InputError(f"{subject} is not above zero absolute {kind}. Check its unit.")
+    return np.where(values > 0, values, np.nan)
