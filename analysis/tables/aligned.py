@@ -20,24 +20,36 @@ Word = re.Match[str]
 
 def aligned_records(lines: Iterable[str], sample: list[str]) -> Iterator[Record]:
     """Rows of cells. A line of prose stays one cell; a gap in a row is found by position."""
-    rows = [words for line in sample if _is_data(words := list(_WORD.finditer(line)))]
+    rows = [words for line in sample if _is_data(words := _words(line))]
     counts = Counter(map(len, rows))
     # The widest row that is not a rarity: many rows may lack their last value.
     width = max((n for n in counts if counts[n] >= len(rows) / 5), default=0)
     model = next((words for words in rows if len(words) == width), [])
     for number, line in enumerate(lines, 1):
-        words = list(_WORD.finditer(line))
+        words = _words(line)
         if not words:
             continue
         if line.lstrip().startswith(("#", "%", "!")):
             yield number, _comment(line, width)
         elif not _is_data(words):
-            yield number, _heading(line, words, model)
+            yield number, _heading(line, list(_WORD.finditer(line)), model)
         elif len(words) == width:
             model = words
             yield number, _texts(words)
         else:
-            yield number, _placed(words, model) or _phrases(line, width) or _texts(words)
+            yield number, _placed(words, model) or _texts(words)
+
+
+def _words(line: str) -> list[Word]:
+    """Where wide gaps set the cells apart, a text may have single spaces in it."""
+    words = list(_WORD.finditer(line))
+    if "  " not in line.strip() or all(kind_of(word[0]) != TEXT for word in words):
+        return words
+    merged = []
+    for phrase in _PHRASE.finditer(line):
+        inside = list(_WORD.finditer(line, *phrase.span()))
+        merged += [phrase] if all(kind_of(word[0]) == TEXT for word in inside) else inside
+    return merged
 
 
 def _texts(words: Iterable[Word]) -> list[str]:
@@ -49,12 +61,6 @@ def _is_data(words: list[Word]) -> bool:
     if any(word[0].endswith(("=", ":")) for word in words[:2]):
         return False
     return VALUE in kinds and kinds.count(TEXT) <= (len(kinds) + 1) / 2
-
-
-def _phrases(line: str, width: int) -> list[str] | None:
-    """Cells with single spaces inside them, set apart by wider gaps."""
-    phrases = _PHRASE.findall(line)
-    return phrases if len(phrases) == width else None
 
 
 def _comment(line: str, width: int) -> list[str]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.tables.body import Body, Skipped
+from analysis.tables.body import Body, Skipped, short_row_warnings
 from analysis.tables.cells import EMPTY, VALUE, Cells, Kinds, split_number
 from analysis.tables.columns import Column, matching
 from analysis.tables.grid import Grid
@@ -55,7 +55,7 @@ def block_table(
         _elsewhere(grid, block, body),
         logger=export.logger if export else None,
         start_text=start_text(export) if export else "",
-        warnings=_skip_warnings(grid.source, body.skipped),
+        warnings=_skip_warnings(grid.source, body.skipped) + short_row_warnings(grid, body),
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.tables.cells import EMPTY, TEXT, VALUE
 from analysis.tables.grid import Grid, Indices, check_size
-from analysis.tables.layout import COMMENT_MARKS, Block
+from analysis.tables.layout import COMMENT_MARKS, Block, Mask
 
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|summe|mean|average|avg|mittelwert|st(an)?d(ard)?\.? ?dev\w*)[.:]?",
@@ -35,7 +35,7 @@ class Body:
     """Why the rows cannot be matched to the header. Raised only if this table is the one read."""
 
 
-def sort_rows(grid: Grid, block: Block) -> Body:
+def sort_rows(grid: Grid, block: Block, ignored: Mask | None) -> Body:
     rows = np.concatenate(block.runs)
     width = len(block.heading.names) if block.heading else int(grid.lengths[rows].max(initial=0))
     check_size(grid.source, cells=len(rows) * width)
@@ -43,7 +43,7 @@ def sort_rows(grid: Grid, block: Block) -> Body:
     kept = rows[~np.isin(rows, list(reasons))]
     if len(kept) > 1 and _is_cut_short(grid, kept):
         reasons[int(kept[-1])], kept = "the file ends inside this row", kept[:-1]
-    skipped = _skipped(grid, block, kept, reasons)
+    skipped = _skipped(grid, block, kept, reasons, ignored)
     return Body(kept, width, skipped, _misfit(grid, block, kept, width))
 
 
@@ -94,6 +94,7 @@ def _misfit(grid: Grid, block: Block, rows: Indices, width: int) -> str | None:
         written = max(grid.lengths[row] for row in block.heading.rows)
     if grid.separator == " ":
         odd = rows[lengths != width]
+        odd = odd[[not _ends_in_remark(grid.row_kinds(row), width) for row in odd]]
         cure = "Put a dash in each empty cell, and quotes round text with spaces."
     else:
         # Cells beyond the header are remarks, unless a number was split and pushed them there.
@@ -112,6 +113,23 @@ def _misfit(grid: Grid, block: Block, rows: Indices, width: int) -> str | None:
     )
 
 
+def _ends_in_remark(kinds: list[int], width: int) -> bool:
+    return len(kinds) > width and TEXT not in kinds[:width] and kinds[width] == TEXT
+
+
+def short_row_warnings(grid: Grid, body: Body) -> tuple[str, ...]:
+    """A separator lost in typing moves the row's later values into other columns."""
+    short = body.rows[grid.lengths[body.rows] < body.width]
+    if not 0 < len(short) < len(body.rows) / 2:
+        return ()
+    if np.mean(grid.column_kinds(body.rows, body.width - 1) == VALUE) < 0.5:
+        return ()
+    return (
+        f"{grid.source}, row {grid.numbers[short[0]]} has fewer cells than the header "
+        f"({len(short)} such rows); the last columns were taken to be the empty ones.",
+    )
+
+
 def _has_split_number(grid: Grid, row: int, rows: Indices, written: int) -> bool:
     """A long row that has a value in a last column which otherwise holds none."""
     last = grid.column_kinds(rows[:1000], written - 1)
@@ -119,7 +137,7 @@ def _has_split_number(grid: Grid, row: int, rows: Indices, written: int) -> bool
 
 
 def _skipped(
-    grid: Grid, block: Block, kept: Indices, reasons: dict[int, str]
+    grid: Grid, block: Block, kept: Indices, reasons: dict[int, str], ignored: Mask | None
 ) -> tuple[Skipped, ...]:
     others = np.zeros(len(grid), bool)
     others[block.top : block.bottom] = True
@@ -140,11 +158,13 @@ def _skipped(
             reason = "a comment"
         elif row < first:
             reason = "above the table"
+        elif ignored is not None and ignored[row]:
+            reason = "the logger's settings"
         elif row in reasons:
             reason, suspect = reasons[row], reasons[row] != "a note" or row < last
         elif row > last:
             reason = "below the table"
         else:
-            reason, suspect = "no values", TEXT in kinds and "=" not in text
+            reason, suspect = "no values", TEXT in kinds and not re.search(r"=|\(1\)", text)
         skipped.append(Skipped(int(grid.numbers[row]), reason, text, suspect))
     return tuple(skipped)

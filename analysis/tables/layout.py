@@ -95,6 +95,11 @@ def _labelled(grid: Grid) -> Mask:
     rows = np.searchsorted(grid.starts, labels, side="right") - 1
     for row, label in zip(rows.tolist(), labels.tolist(), strict=True):
         labelled[row] |= VALUE not in grid.kinds[grid.starts[row] : label]
+    # A sub-heading may be nothing but a quantity: 313.15 K.
+    filled = grid.lengths - grid.count(EMPTY)
+    if (filled > 1).sum() > len(grid) / 2:
+        for row in np.flatnonzero(filled == 1).tolist():
+            labelled[row] |= grid.text(row)[-1].isalpha()
     return labelled
 
 

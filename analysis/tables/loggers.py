@@ -1,4 +1,4 @@
-"""What the preambles of BenchLink, Graphtec and LabVIEW exports say about their tables."""
+"""What the preambles of BenchLink, Graphtec, LabVIEW and CASSY exports say about their tables."""
 
 import re
 from collections.abc import Mapping
@@ -12,6 +12,10 @@ from analysis.tables.grid import Grid
 from analysis.tables.layout import Mask
 
 _PREAMBLE = 400
+_NAME_AND_LABEL = {
+    "BenchLink": r"(?P<name>\d+) ?<(?P<label>.*)>",
+    "CASSY": r'(?:DEF=)?"?(?P<label>[^"]+)"? (?P<name>\S+)',
+}
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ def recognise(grid: Grid) -> Export | None:
     if not len(grid):
         return None
     opening = grid.text(0)
-    if not re.search("^Name:|GRAPHTEC|^LabVIEW Measurement", opening, re.IGNORECASE):
+    if not re.search("^Name:|GRAPHTEC|^LabVIEW Measurement|^MIN=", opening, re.IGNORECASE):
         return None
     rows = [grid.row(index) for index in range(min(len(grid), _PREAMBLE))]
     for index, row in enumerate(rows):
@@ -37,6 +41,8 @@ def recognise(grid: Grid) -> Export | None:
         if row[0] in ("Data", "測定値") and not any(row[1:]) and index + 1 < len(grid):
             labels = {row[0]: row[1] for row in rows[:index] if len(row) > 1}
             return Export("Graphtec", index + 1, labels=labels)
+        if row[0].startswith("DEF="):
+            return Export("CASSY", index)
         if row[0] == "X_Value":
             # Each later segment has its own settings, in rows that start with a word.
             settings = {row[0]: row[1:] for row in rows[:index]}
@@ -57,9 +63,9 @@ def complete_columns(export: Export, columns: list[Column]) -> list[Column]:
             )
             for column in columns
         ]
-    named = (re.fullmatch(r"(\d+) ?<(.*)>", column.name) for column in columns)
+    named = (re.fullmatch(_NAME_AND_LABEL[export.logger], column.name) for column in columns)
     return [
-        replace(column, name=match[1], label=match[2]) if match else column
+        replace(column, name=match["name"], label=match["label"]) if match else column
         for column, match in zip(columns, named, strict=True)
     ]
 

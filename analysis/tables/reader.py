@@ -128,8 +128,9 @@ def _candidates(grid: Grid, options: TableOptions) -> list[_Candidate]:
             return []
         header = int(at[0])
     candidates = []
-    for block in find_blocks(grid, header, export.ignored if export else None):
-        body = sort_rows(grid, block)
+    ignored = export.ignored if export else None
+    for block in find_blocks(grid, header, ignored):
+        body = sort_rows(grid, block, ignored)
         candidates.append(_Candidate(block_table(grid, block, body, export, options), body.fault))
     return candidates
 

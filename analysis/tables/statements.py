@@ -15,13 +15,15 @@ _QUANTITIES = (
     # 313.15 K, or (313.15 ± 0.02) K
     re.compile(rf"{_NUMBER}(?: ?(?:±|\+/-) ?[\d.,]+\)?)?[ ,]?{_UNIT}(?![\w/])"),
 )
+# An earlier value of a list or a range: 313 and 333 K, or 313 K to 333 K.
+_LISTED = re.compile(rf"{_NUMBER} ?{_UNIT}??,?(?: and | to |-)$")
 _NAMES = {"temperature": {"t"}, "pressure": {"p", "pt", "ptot", "ptotal"}}
 _INTRODUCES = {"at", "bei", "isotherm", "isothermal", "isobar", "isobaric", "data", "vle"}
 # Words which show that a value is not the condition of the measurement.
 _OTHER_QUANTITY = re.compile(
     r"\b(room|ambient|lab|laboratory|atmospheric|barometric|critical|boiling|melting|vapou?r "
-    r"pressures?|saturation|reference|uncertaint\w+|accura\w+|error|within|toleran\w+|from|to"
-    r"|between|max\w*|min\w*|density|calibrat\w+|dried|stored)\b|\bu\(|[±Δδσ<>]",
+    r"pressures?|saturation|reference|uncertaint\w+|accura\w+|error|within|toleran\w+"
+    r"|max\w*|min\w*|density|calibrat\w+|dried|stored)\b|\bu\(|[±Δδσ<>]",
     re.IGNORECASE,
 )
 _SIMULATED = re.compile(r"(?<!not )\bsimulated\b(?!\W*(false|no|0)\b)", re.IGNORECASE)
@@ -47,16 +49,18 @@ def conditions_in(note: str, kind: str) -> list[Statement]:
             unit = everyday_unit(match["unit"])
             if not unit or unit.kind != kind or match["unit"] in ("c", "f"):
                 continue
-            clause = re.split(r";|\. |(?<=[a-zA-Z]),(?![\d=])", text[: match.start()])[-1]
-            if _is_condition(clause, kind, follows_one=bool(found)):
+            before = text[: match.start()]
+            clause = re.split(r";|\. |(?<=[a-zA-Z]),(?![\d=])", before)[-1]
+            listed = _LISTED.search(before)
+            if listed and not listed["unit"]:
+                found.append(Statement(listed["number"], unit, listed["number"]))
+            if (listed and found) or _is_condition(clause, kind):
                 found.append(Statement(match["number"], unit, match[0].strip(" /([_")))
     return found
 
 
-def _is_condition(before: str, kind: str, *, follows_one: bool) -> bool:
+def _is_condition(before: str, kind: str) -> bool:
     lead = words(before)
-    if follows_one and lead[-1:] in (["and"], ["to"]):
-        return True
     if _OTHER_QUANTITY.search(" ".join(before.split()[-4:])):
         return False
     if not lead or lead[-1] in _INTRODUCES or meaning_key(lead[-1]) in _NAMES[kind]:

@@ -136,7 +136,7 @@ class Table:
         """For a log: NaN for whatever is no number, and a warning that counts such cells."""
         values = self._parse(column).values
         bad = np.flatnonzero(np.isnan(values))
-        if len(bad) == len(values):
+        if not column.numeric and len(bad) == len(values):
             raise InputError(f"{self.source}: column '{column.header}' holds no numbers.")
         if not len(bad):
             return values, ()
@@ -147,9 +147,8 @@ class Table:
 
     def si(self, column: Column, kind: str, *, missing: bool = False) -> Floats:
         """The values in SI units, for a quantity of one of the `KINDS`."""
-        unit = self.unit(column, kind)
+        unit = self.absolute_unit(column, kind)
         values = unit.to_si(self.numbers(column, missing=missing))
-        values += self._ambient(unit, f"column '{column.header}'")
         if unit != Unit(unit.kind, 1.0):
             values = _tidied(values)
         if kind in ("temperature", "pressure") and (values <= 0).any():
@@ -160,7 +159,8 @@ class Table:
             )
         return values
 
-    def unit(self, column: Column, kind: str) -> Unit:
+    def absolute_unit(self, column: Column, kind: str) -> Unit:
+        """What takes the column to SI, the ambient pressure included."""
         flag = f"{column.name}={KINDS[kind][1].partition(' ')[2] or '%'}"
         flag = f'--unit "{flag}"' if " " in flag or "(" in flag else f"--unit {flag}"
         if column.unit in ("", "-") and kind != "fraction":
@@ -169,12 +169,14 @@ class Table:
                 f"or give it as in {flag}."
             )
         try:
-            return parse_unit(column.unit, kind)
+            unit = parse_unit(column.unit, kind)
         except InputError:
             raise InputError(
                 f"{self.source}, column '{column.header}': '{column.unit}' is not a unit of "
                 f"{kind}. Correct the header, or give the unit as in {flag}."
             ) from None
+        ambient = self._ambient(unit, f"column '{column.header}'")
+        return Unit(unit.kind, unit.scale, unit.offset + ambient)
 
     def stated(self, kind: str) -> Floats | None:
         """Each row's temperature or pressure, from the caller or the nearest line above it."""
@@ -204,25 +206,25 @@ class Table:
         """The column that plainly holds the time, if there is one."""
         if column := self.assigned("time"):
             return column
-        timed = [c for c in self.columns if c.kind == "time" or self._holds_moments(c)]
+        timed = [c for c in self.columns if c.kind == "time" or self.holds_moments(c)]
         for name in _TIME_NAMES:
             if found := matching(timed, name):
                 return found[0]
-        clocks = [column for column in timed if self._holds_moments(column)]
+        clocks = [column for column in timed if self.holds_moments(column)]
         return next(iter(clocks or matching(self.columns, "time") or timed), None)
 
     def seconds(self, column: Column) -> Floats:
         """Elapsed times as they are; clock times and dates counted from the first row."""
-        if self._holds_moments(column):
+        if self.holds_moments(column):
             return self._moments(column).seconds
         return self.si(column, "time")
 
     def start(self, column: Column) -> datetime | None:
         """The date and time at which `seconds` is zero, if the file gives it."""
-        if self._holds_moments(column):
+        if self.holds_moments(column):
             moments = self._moments(column)
         elif is_moment(self.start_text):
-            moments = read_moments([self.start_text], lambda _: self.source, None, "")
+            moments = read_moments([self.start_text], lambda _: self.source)
         else:
             return None
         if moments.question:
@@ -273,7 +275,7 @@ class Table:
         value = statement.unit.to_si(possible.pop() if possible else math.nan)
         return value + self._ambient(statement.unit, statement.text)
 
-    def _holds_moments(self, column: Column) -> bool:
+    def holds_moments(self, column: Column) -> bool:
         values = np.flatnonzero(column.kinds == VALUE)
         return bool(len(values)) and is_moment(column.cells[values[0]])
 
@@ -281,12 +283,16 @@ class Table:
         """Joins a date and a time that stand in neighbouring columns, and Graphtec's `ms`."""
         cells = column.cells
         beside = [c for c in self.columns if abs(c.position - column.position) == 1]
-        for other in filter(self._holds_moments, beside):
+        for other in filter(self.holds_moments, beside):
             day, clock = sorted((column, other), key=lambda each: ":" in each.cells[0])
             if ":" not in day.cells[0] and clock.cells[0].find(":") in (1, 2):
                 cells = day.cells + " " + clock.cells
         moments = read_moments(
-            cells.tolist(), lambda i: self.where(i, column), self.options.day_first, column.unit
+            cells.tolist(),
+            lambda i: self.where(i, column),
+            self.options.day_first,
+            column.name,
+            column.unit,
         )
         milli = next((c for c in beside if spelling_key(c.header) == "ms"), None)
         if milli is not None:

@@ -38,10 +38,16 @@ def is_moment(cell: str) -> bool:
     return bool(_CLOCK.search(cell)) or any(_ordinal(cell, order) for order in (True, False))
 
 
-def read_moments(cells: Sequence[str], where: Where, day_first: bool | None, form: str) -> Moments:
-    """`form` is the column's unit: "mm:ss" or "hh:mm" settles a time such as 10:30."""
+def read_moments(
+    cells: Sequence[str],
+    where: Where,
+    day_first: bool | None = None,
+    name: str = "",
+    form: str = "",
+) -> Moments:
+    """`form` is the unit of the column `name`: "mm:ss" or "hh:mm" settles a time such as 10:30."""
     clock, zones = np.zeros(len(cells)), np.full(len(cells), np.nan)
-    dates, two_fields = [], None
+    dates, two_fields, minutes_first = [], None, False
     for index, cell in enumerate(cells):
         match = _CLOCK.search(cell)
         dates.append(cell[: match.start()].rstrip("T ,_") if match else cell)
@@ -67,10 +73,10 @@ def read_moments(cells: Sequence[str], where: Where, day_first: bool | None, for
     if two_fields is not None and ":" not in form:
         raise InputError(
             f"{where(two_fields)}: '{cells[two_fields]}' may be hours and minutes, or minutes and "
-            "seconds. Say which with --unit COLUMN=hh:mm or --unit COLUMN=mm:ss."
+            f"seconds. Say which with --unit {name}=hh:mm or --unit {name}=mm:ss."
         )
     # A time of day starts again at midnight, and a spreadsheet's mm:ss at each hour.
-    period = 3600.0 if cells[0].count(":") == 1 and clock.max() < 3600 else DAY
+    period = 3600.0 if minutes_first else DAY
     clock[1:] += period * np.cumsum(np.diff(clock) < -period / 2)
     return Moments(np.round(clock - clock[0], 6), None)
 

@@ -1,21 +1,17 @@
 """Reads the sheets of xlsx, xls and ods workbooks into grids."""
 
 import io
-import re
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import IO, Any
+from typing import Any
 
-from analysis.tables.grid import Grid, build_grid, check_size
-from analysis.text_files import TABLE_LIMIT
+from analysis.tables.grid import Grid, build_grid
+from analysis.tables.workbook_limits import check_archive, check_sheet
 from models.errors import InputError
 
 PROVENANCE_SHEET = "provenance"
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?r=["']([A-Z]{1,7})(\d{1,10})["'][^<>]*(?<!/)>""")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -27,7 +23,7 @@ def sheet_grids(source: str, data: bytes, wanted: str | int | None) -> tuple[lis
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     if data.startswith(_ZIP):
-        _check_archive(source, data)
+        check_archive(source, data)
     with _explained(source):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
@@ -77,7 +73,7 @@ def _find_sheet(source: str, names: list[str], wanted: str | int) -> str:
 
 def _grid(source: str, sheet: Any) -> Grid:
     height, width = (index + 1 for index in sheet.end or (-1, -1))
-    check_size(source, columns=width, cells=height * width)
+    check_sheet(source, height, width)
     rows = sheet.to_python(skip_empty_area=False) if height else []
     # A value in cells merged down a column belongs to each of their rows.
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
@@ -86,41 +82,3 @@ def _grid(source: str, sheet: Any) -> Grid:
                 row[left] = rows[top][left]
     records = ((number, list(map(cell_text, row))) for number, row in enumerate(rows, 1))
     return build_grid(source, records, height * width)
-
-
-def _check_archive(source: str, data: bytes) -> None:
-    """Refuse what would fill the memory once unpacked, before the workbook reader sees it."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > TABLE_LIMIT:
-                raise InputError(
-                    f"{source} unpacks to more than the limit of {TABLE_LIMIT / 1e6:g} MB. "
-                    "Split it, or save it as CSV."
-                )
-            for member in archive.infolist():
-                with archive.open(member) as part:
-                    _check_part(source, part)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{source} is a damaged workbook ({error}). Save it again.") from error
-
-
-def _check_part(source: str, part: IO[bytes]) -> None:
-    """A sheet is held as a full rectangle, so one far-off cell can cost gigabytes."""
-    rows = columns = 0
-    tail = b""
-    while piece := part.read(1 << 20):
-        text = tail + piece
-        if b"<!DOCTYPE" in text and b"<!ENTITY" in text:
-            raise InputError(f"{source} declares XML entities, which are refused. Save it again.")
-        if addresses := _ADDRESS.findall(text):
-            letters, digits = zip(*addresses, strict=True)
-            rows = max(rows, *map(int, set(digits)))
-            columns = max(columns, *map(_column_number, set(letters)))
-            check_size(source, rows=rows, columns=columns, cells=rows * columns)
-        tail = text[-200:]
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

@@ -9,6 +9,7 @@ from analysis.tables.cells import EMPTY
 from analysis.tables.columns import Column, matching
 from analysis.tables.options import given_condition
 from analysis.tables.table import Table
+from analysis.units import KINDS
 from analysis.vle.compositions import first_fraction, fraction_scale, numbered
 from analysis.vle.data import Floats, VLEData
 from analysis.vle.roles import Fraction, column_by_unit, condition_column, fraction_columns
@@ -36,6 +37,21 @@ def looks_like_vle(table: Table) -> bool:
     except InputError:
         # The question is one that only VLE data raise, and reading them will ask it.
         return True
+
+
+def role_columns(table: Table) -> dict[str, list[str]]:
+    """The headers of the columns that T, P, x and y are read from."""
+    table = stacked(table)
+    roles = {}
+    for kind in ("temperature", "pressure"):
+        column = _own_column(table, kind)
+        if column is None and table.stated(kind) is None:
+            column = column_by_unit(table, kind)
+        roles[kind[0].upper()] = [column.header] if column else []
+    for phase in "xy":
+        columns = (each.column for each in fraction_columns(table, phase))
+        roles[phase] = [column.header for column in columns if column.numeric]
+    return roles
 
 
 def table_systems(table: Table) -> list[VLEData]:
@@ -90,12 +106,22 @@ def _conditions(table: Table, warnings: list[str]) -> tuple[Floats, Floats]:
     return found[0], found[1]
 
 
+def _own_column(table: Table, kind: str) -> Column | None:
+    column = condition_column(table, kind)
+    return column if column and (column.kinds != EMPTY).any() else None
+
+
 def _condition(table: Table, kind: str, warnings: list[str]) -> Floats:
     symbol = kind[0].upper()
-    column = condition_column(table, kind)
-    if column is None or (column.kinds == EMPTY).all():
+    column = _own_column(table, kind)
+    if column is None:
         stated = table.stated(kind)
         if stated is not None:
+            if replace(table, elsewhere=()).stated(kind) is None:
+                warnings.append(
+                    f"{table.source}: the {kind}, {stated[0]:.8g} {KINDS[kind][0]}, is one that "
+                    f"is stated outside this table. If it does not apply, give --{symbol}."
+                )
             return stated
         column = column_by_unit(table, kind)
         if column is None:

@@ -36,7 +36,7 @@ def read_vle(
     if not sources:
         raise InputError("No VLE data were given. Name a file.")
     wanted = _checked_pair(components)
-    parts = [_pick(read_systems(each, options), wanted, options.system) for each in sources]
+    parts = [choose_system(read_systems(each, options), wanted, options.system) for each in sources]
     named = (part.components for part in parts if part.components)
     order = wanted or max(named, key=all, default=None)
     data = joined([_oriented(part, order) for part in parts] if order else parts)
@@ -76,7 +76,7 @@ def _label(data: VLEData) -> str:
     return data.files[0][0] if data.files else "The data"
 
 
-def _pick(systems: list[VLEData], wanted: Pair | None, number: int | None) -> VLEData:
+def choose_system(systems: list[VLEData], wanted: Pair | None, number: int | None) -> VLEData:
     if len(systems) == 1 and number in (None, 1):
         return systems[0]
     if number is not None:

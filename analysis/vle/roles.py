@@ -24,6 +24,10 @@ _FRACTION_WORDS = re.compile(
 )
 _PHASE_WORDS = {"x": r"liq(uid)?", "y": r"vap(ou?r)?|gas"}
 _BY_MASS = re.compile(r"\b(wt|mass|weight|w/w|vol|volume)\b", re.IGNORECASE)
+_NOTED_BY_MASS = re.compile(
+    r"(compositions?|\b[xy]1?\b).{0,20}\b((mass|weight) (fraction|per ?cent|%)|wt\.? ?%)",
+    re.IGNORECASE,
+)
 _UNCERTAINTY = re.compile(
     r"(?:u(?:_?c(?=\W|_))?|σ|sigma|sd|unc\w*?)(?:[ _]of)?[ _(]+(?P<after>.+?)\)?"
     r"|(?:u|σ)(?P<glued>[TP]|[xy]\d?)|(?P<before>.+?)[ _](?:u|sd|std|sigma|unc\w*)",
@@ -107,10 +111,13 @@ def fraction_columns(table: Table, phase: str) -> list[Fraction]:
         if fraction.phase == phase
     ]
     molar = [fraction for fraction in found if not fraction.by_mass]
+    notes = " ".join(table.notes[:50])
+    if _NOTED_BY_MASS.search(notes) and not re.search(r"\bmol", notes, re.IGNORECASE):
+        molar = [each for each in molar if "mol" in each.column.header.lower() + each.column.unit]
     if found and not molar:
         raise InputError(
             f"{table.source}: column '{found[0].column.header}' is not on a mole basis. "
-            "Convert it to mole fractions."
+            f"Convert it to mole fractions, or if it holds them add --role {phase}1=COLUMN."
         )
     numbered = [fraction for fraction in molar if fraction.subject.isdecimal()]
     return numbered or molar
@@ -126,6 +133,8 @@ def parse_fraction(column: Column, name: str) -> Fraction | None:
     if scaled := _SCALED.fullmatch(text):
         power = scaled[1] or scaled[5] or len(scaled[2] or scaled[6])
         text, scale = scaled[3] or scaled[4], 10.0 ** -int(power)
+    elif column.kind is None and re.search(r"%|\bper ?cent\b|\bpct\b", text, re.IGNORECASE):
+        scale = 0.01
     text = re.sub(rf"(?<=[xy\d])(?:{_MEASURED})\b", "", text, flags=re.IGNORECASE)
     text = re.sub(r"[_()\[\]{}%/:]|,(?!\d)|(?<=[a-z])\.", " ", text)
     text, by_mass = _BY_MASS.subn(" ", text)

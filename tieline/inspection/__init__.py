@@ -1,0 +1,1 @@
+"""How `tieline inspect` shows each kind of file."""
