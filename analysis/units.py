@@ -186,8 +186,8 @@ def find_unit(text: str) -> Unit | None:
     except Exception:  # pint's parser raises a dozen unrelated types for unknown text
         return None
     for kind, (si, _) in KINDS.items():
-        # To pint an angle or a byte is a plain number too.
-        if kind != "fraction" and unit.is_compatible_with(si):
+        # To pint an angle or a byte is a plain number too; a ratio such as mV/V is one.
+        if (kind != "fraction" or "/" in name) and unit.is_compatible_with(si):
             zero, one = (registry.Quantity(value, unit).to(si).magnitude for value in (0.0, 1.0))
             return Unit(kind, one - zero, zero)
     return None

@@ -1,6 +1,7 @@
+import pint
 import pytest
 
-from analysis.units import find_unit, parse_quantity
+from analysis.units import KINDS, everyday_unit, find_unit, parse_quantity
 from models.errors import InputError
 
 
@@ -49,3 +50,22 @@ def test_doubtful_quantity_is_refused_with_its_cure(text, kind, cure):
 
 def test_unit_text_is_never_evaluated_as_arithmetic():
     assert find_unit("m**9**9**9") is None
+
+
+def test_a_ratio_of_like_units_is_a_fraction_and_an_angle_is_not():
+    assert parse_quantity("3 mV/V", "fraction") == pytest.approx(0.003)
+    assert find_unit("deg") is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("degF", "degR", "hPa", "MPa", "atm", "torr", "mmHg", "inHg", "psi", "kgf/cm^2", "day"),
+        *("uL/min", "dm^3/h", "kg/h", "kmol/h", "g/mL", "cm^3/mol", "g/mol", "kJ/mol", "uV", "mA"),
+    ],
+)
+def test_everyday_units_agree_with_pint(text):
+    unit = everyday_unit(text)
+    assert unit.to_si(3.0) == pytest.approx(
+        pint.Quantity(3.0, text).m_as(KINDS[unit.kind][0]), 1e-12
+    )

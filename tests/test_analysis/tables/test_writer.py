@@ -1,5 +1,6 @@
 import csv
 import json
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -11,12 +12,13 @@ from analysis.tables.reader import read_table
 from analysis.tables.writer import write_table
 from models.errors import InputError
 
+read_excel = partial(pd.read_excel, engine="openpyxl")
 FORMULAS = ["=1+1", "+SUM(A1)", "-2+3", "@cmd", "{=1}"]
 
 
 @pytest.mark.parametrize(
     ("name", "peer"),
-    [("t.csv", pd.read_csv), ("t.XLSX", pd.read_excel), ("t.parquet", pd.read_parquet)],
+    [("t.csv", pd.read_csv), ("t.XLSX", read_excel), ("t.parquet", pd.read_parquet)],
 )
 def test_pandas_and_the_reader_get_back_what_was_written(tmp_path, name, peer):
     rows = [(np.float64(1 / 3), np.int64(1), 'a, "b"\né'), (np.nan, 2, "c"), (-1e-300, None, "d")]
@@ -46,7 +48,7 @@ def test_text_never_becomes_a_formula(tmp_path):
 def test_a_full_sheet_continues_on_the_next(tmp_path, monkeypatch):
     monkeypatch.setattr(writer, "SHEET_ROWS", 3)
     write_table(tmp_path / "t.xlsx", ["n"], [(n,) for n in range(5)], force=False)
-    sheets = pd.read_excel(tmp_path / "t.xlsx", sheet_name=None)
+    sheets = read_excel(tmp_path / "t.xlsx", sheet_name=None)
     assert [list(sheet.n) for sheet in sheets.values()] == [[0, 1], [2, 3], [4]]
 
 

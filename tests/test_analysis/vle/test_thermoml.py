@@ -109,7 +109,7 @@ def test_written_elements_nest_and_follow_each_other_as_in_nists_files(shared_da
             ordered |= {(parent.tag, *pair) for pair in combinations(children, 2)}
         return nested, ordered
 
-    data = VLEData.of(300, 1e5, 0.5, y1=0.6, u_T=0.1, u_P=9, components=("A", "B"))
+    data = VLEData.of(300, 1e5, 0.5, y1=0.6, u_P=9, components=("A", "B"))
     write_vle(data, tmp_path / "out.xml")
     nested, ordered = structure(tmp_path / "out.xml")
     theirs = [structure(shared_data / "thermoml" / file) for file in ARCHIVE]
