@@ -10,6 +10,7 @@ from instruments.protocols.frames import Frame, Query
 
 # For this many seconds, a reply that was written off is still watched for.
 WATCH_TIME = 60.0
+LISTED_RUNS = 256
 
 
 @dataclass(slots=True)
@@ -28,16 +29,23 @@ class Backlog:
 
     def __init__(self) -> None:
         # Repeats are counted, so an instrument that is off for weeks takes no memory.
-        self._runs: deque[_Run] = deque(maxlen=256)
+        self._runs: deque[_Run] = deque()
+        # Of requests too far back to list, it is known only that replies may be due.
+        self._uncounted: set[Hashable] = set()
 
     def __len__(self) -> int:
-        return sum(run.count for run in self._runs)
+        return sum(run.count for run in self._runs) + len(self._uncounted)
 
     def add(self, query: Query) -> None:
+        if query.numbered:
+            return
         if self._runs and self._runs[-1].query.shape == query.shape:
             self._runs[-1].count += 1
         else:
             self._runs.append(_Run(query))
+        if len(self._runs) > LISTED_RUNS:
+            oldest = self._runs.popleft().query
+            self._uncounted |= {oldest.shape, oldest.refusal} - {None}
 
     def rivals(self, query: Query) -> bool:
         """Whether a reply that is still due would look like the reply to this query."""
@@ -45,13 +53,18 @@ class Backlog:
 
     def reach(self, query: Query) -> int:
         """How far into the backlog a reply to this query would settle it."""
+        if query.shape in self._uncounted:
+            return -1
         fitting = (i for i, run in enumerate(self._runs) if run.query.shape == query.shape)
         return next(fitting, len(self._runs))
 
     def settle(self, frame: Frame) -> bool:
         """Strike out what this frame proves to be over. False if nothing asked for it."""
+        if frame.shape in self._uncounted:
+            return True
         if not any(run.query.is_answered_by(frame) for run in self._runs):
             return False
+        self._uncounted.clear()
         while not self._runs[0].query.is_answered_by(frame):
             self._runs.popleft()
         self._runs[0].count -= 1
@@ -61,6 +74,7 @@ class Backlog:
 
     def clear(self) -> None:
         self._runs.clear()
+        self._uncounted.clear()
 
 
 class MissingReplies:

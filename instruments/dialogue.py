@@ -11,21 +11,24 @@ Three rules deal with that, for every protocol:
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Set
+from itertools import islice
+from typing import TypeVar
 
-from instruments.backlog import WATCH_TIME, Backlog
+from instruments.backlog import LISTED_RUNS, WATCH_TIME, Backlog
 from instruments.errors import NoAnswer, NoReading
 from instruments.link import Link
 from instruments.protocols.frames import Frame, Framing, Query, damaged, quote
 from instruments.readings import Status
 from instruments.settings import PortSettings
 
+K = TypeVar("K")
+
 REPLY_LIMIT = 64_000
 
 # Line ends, padding, flow control and prompts, which may trail a reply and mean nothing.
 FILLER = b"\r\n\t \x00\x11\x13>"
 
-_PROBES = 4
 # Without a marker, no reply is waited for beyond this many timeouts.
 _PATIENCE = 10
 
@@ -33,6 +36,7 @@ _TROUBLES = {
     Status.ECHO: "only the echo of the request came back",
     Status.BAD_CHECKSUM: "the reply has a wrong checksum",
     Status.PARTIAL_FRAME: "the reply broke off",
+    Status.REFUSED: "the instrument refused the request",
     Status.BAD_REPLY: "the reply is not of the expected form",
 }
 
@@ -47,6 +51,7 @@ class Dialogue:
         self._buffer = b""
         self._echo = b""
         self._echoed = False
+        self._listened_at = 0
         # Whether each marker has been answered. One that is absent has not been tested.
         self._marker_works: dict[bytes, bool] = {}
         self._marker_failed_last = False
@@ -70,23 +75,46 @@ class Dialogue:
         """What was taken for the reply made no sense, so the real one may be yet to come."""
         self._backlog.add(query)
 
-    def listen(self) -> Iterator[Frame]:
-        """The frames that a talk-only instrument begins from now until the timeout."""
+    def listen(self, wanted: Set[K], fits: Callable[[Frame, K], bool]) -> Callable[[K], bytes]:
+        """Wait for a talk-only instrument to send a fresh frame that fits each key.
+
+        The result gives the payload for a key, or raises NoReading if none came.
+        """
         deadline = time.monotonic() + self._timeout
-        last = self._buffer
+        torn = self._skip_old_talk(deadline)
+        heard: dict[K, bytes] = {}
+        trouble = None
+        for frame in islice(self._frames(deadline), int(torn), None):
+            if frame.damage:
+                trouble = frame
+            else:
+                heard |= {key: frame.payload for key in wanted if fits(frame, key)}
+            if len(heard) == len(wanted):
+                break
+        failure = self._no_answer(trouble)
+        if not heard:
+            raise failure
+
+        def payload(key: K) -> bytes:
+            if key not in heard:
+                raise NoReading(failure.status, f"only other channels were heard; {failure}")
+            return heard[key]
+
+        return payload
+
+    def _skip_old_talk(self, deadline: float) -> bool:
+        """Old frames must not get new times. True if the next frame has lost its start."""
+        # A port may open in the middle of a line.
+        last = self._buffer or (b"\n" if self._listened_at == self._link.openings else b"")
+        self._buffer, self._listened_at = b"", self._link.openings
         while data := self._link.receive(0):
             last = data
             if time.monotonic() > deadline:
+                self._buffer = last
                 raise NoAnswer(Status.BAD_REPLY, "the instrument sends faster than it can be read")
-        self._buffer = b""
-        # Just after a port opens, even an empty buffer may be the middle of a line.
-        torn = not self._framing.delimited and not last.endswith((b"\r", b"\n"))
-        for frame in self._frames(deadline):
-            if not torn:
-                yield frame
-            torn = False
+        return not self._framing.delimited and not last.endswith((b"\r", b"\n"))
 
-    def no_answer(self, trouble: Frame | None) -> NoAnswer:
+    def _no_answer(self, trouble: Frame | None) -> NoAnswer:
         """Why a wait ended with nothing, given the last frame that was of no use."""
         if self._buffer.strip(FILLER):
             trouble = damaged(self._framing.explain(self._buffer), self._buffer)
@@ -110,38 +138,52 @@ class Dialogue:
         if (marker := query.marker) is None:
             return False
         # Silence may mean a dead instrument or a marker that it ignores: try both ways in turn.
-        if not self._marker_works.get(marker.request, not self._marker_failed_last):
-            self._marker_failed_last = False
+        failed_last, self._marker_failed_last = self._marker_failed_last, False
+        if not self._marker_works.get(marker.request, not failed_last):
             return False
-        self._marker_failed_last = True
-        for _ in range(_PROBES):
+        for _ in range(LISTED_RUNS):
             # Behind many unanswered markers, the query itself is the better marker.
-            if query.changes or self._backlog.reach(marker) >= self._backlog.reach(query):
-                self._exchange(marker)
-                self._marker_works[marker.request] = True
-            else:
+            if not query.changes and self._backlog.reach(marker) < self._backlog.reach(query):
                 self._exchange(query)
-            self._marker_failed_last = False
+            else:
+                self._exchange_marker(marker, query)
             if self._is_clear_for(query):
                 return True
+            if max(self._backlog.reach(marker), self._backlog.reach(query)) < 0:
+                break
         return False
+
+    def _exchange_marker(self, marker: Query, query: Query) -> None:
+        try:
+            self._exchange(marker)
+        except NoAnswer:
+            self._marker_failed_last = True
+            # For all we know, this instrument answers the marker as it does the query.
+            if marker.request not in self._marker_works and not self._backlog.rivals(query):
+                self.distrust(query)
+            raise
+        self._marker_works[marker.request] = True
 
     def _wait_out(self, query: Query) -> None:
         """Rule 2. The more replies are due, the slower the instrument may be."""
         if not query.changes:
             self._exchange(query)
         silence = self._timeout * min(len(self._backlog) + 2, _PATIENCE)
-        if marker := query.marker:
-            self._marker_works.setdefault(marker.request, False)
+        # The wait is a chance to test the marker at no cost.
+        if (marker := query.marker) and not self._marker_works.setdefault(marker.request, False):
             self._send(marker)
-        while self._backlog.rivals(query):
+        else:
+            marker = None
+        while self._backlog:
             frames = self._frames(time.monotonic() + silence)
-            due = next(filter(self._account_for, frames), None)
+            due = next((f for f in frames if self._account_for(f) or query.is_answered_by(f)), None)
             if due is None:
                 self._backlog.clear()
                 self._buffer = b""
             elif marker and marker.is_answered_by(due):
-                self._marker_works[marker.request] = True
+                self._marker_works[marker.request], marker = True, None
+                if self._is_clear_for(query) or self._pass_marker(query):
+                    return
 
     def _rule_out_rivals(self, query: Query) -> None:
         """Rule 3."""
@@ -168,11 +210,12 @@ class Dialogue:
         for frame in self._frames(time.monotonic() + self._timeout):
             if query.is_answered_by(frame):
                 self._backlog.settle(frame)
+                self._link.answered = True
                 self._echoed, self._echo = not self._echo and self._expects_echo(query), b""
                 return frame
             self._account_for(frame)
             trouble = frame if frame.damage else trouble
-        failure = self.no_answer(trouble)
+        failure = self._no_answer(trouble)
         if failure.status not in (Status.BAD_CHECKSUM, Status.PARTIAL_FRAME):
             self._link.missing.add(query.shape)
         raise failure

@@ -41,6 +41,7 @@ class Instrument(ABC, Generic[S, R]):
         self.identity = ""
         self.setups = 0
         self._set_up_at: int | None = None  # the link's count of openings
+        self._touched = False
         self._answering = False
         self._strikes = 0
         self._silences = dict.fromkeys(reads, 0)
@@ -130,10 +131,10 @@ class Instrument(ABC, Generic[S, R]):
 
     def close(self) -> None:
         """Hand the instrument back. The link stays open for its neighbours."""
-        if self.setups or self._set_up_at is not None:
+        if self._touched:
             with suppress(InstrumentError):
                 self.release()
-        self._set_up_at = None
+        self._touched, self._set_up_at = False, None
 
     def once(self, key: Hashable, fetch: Callable[[], T]) -> T:
         """The outcome of `fetch`, shared by all the channels of this scan that give this key."""
@@ -150,7 +151,7 @@ class Instrument(ABC, Generic[S, R]):
     def _prepare(self) -> None:
         self.link.open()
         if self._set_up_at != self.link.openings:
-            self._answering = False
+            self._touched, self._answering = True, False
             self.once(self._prepare, self.setup)
             del self._this_scan[self._prepare]
             self._set_up_at = self.link.openings

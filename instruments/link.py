@@ -26,8 +26,10 @@ class Link:
         self.name = settings.port
         self.trace: Callable[[str, bytes], None] | None = None
         self.openings = 0
+        self.addresses: set[object] = set()  # of the instruments on this port
+        self.answered = False  # whether any of them ever has
         self.missing = MissingReplies()
-        self._settings = settings
+        self.settings = settings
         self._remote = port_kind(self.name) in ("socket", "rfc2217", "visa")
         self._transport: Transport | None = None
         self._lock = ExitStack()
@@ -42,7 +44,7 @@ class Link:
             self._disconnect()
         if self._transport is None:
             self._claim()
-            self._transport = open_transport(self._settings)
+            self._transport = open_transport(self.settings)
             self.openings += 1
             self._heard_at, self._sent_since = time.monotonic(), 0
 
@@ -113,7 +115,11 @@ def share_links(instruments: Mapping[str, PortSettings]) -> dict[str, Link]:
         bus[name] = settings
     links: dict[str, Link] = {}
     for bus in buses.values():
-        links |= dict.fromkeys(bus, Link(next(iter(bus.values()))))
+        link = Link(next(iter(bus.values())))
+        link.addresses = {
+            settings.address for settings in bus.values() if hasattr(settings, "address")
+        }
+        links |= dict.fromkeys(bus, link)
     return {name: links[name] for name in instruments}
 
 

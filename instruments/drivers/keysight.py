@@ -50,6 +50,7 @@ class ScannerRead(ReadSpec):
     channel: int
     function: Literal["dc_volts", "dc_amps", "ohms_4wire", "pt100"]
     range: float | None = Field(default=None, gt=0)
+    resolution: float | None = Field(default=None, gt=0)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -57,6 +58,8 @@ class ScannerRead(ReadSpec):
             raise ValueError("a channel is 100 × slot + number, such as 101 or 316")
         if self.function == "pt100" and self.range is not None:
             raise ValueError("pt100 takes no range")
+        if self.resolution is not None and self.range is None:
+            raise ValueError("a resolution needs a range")
         return self
 
 
@@ -171,5 +174,5 @@ class Scanner(_Meter[ScannerSettings, ScannerRead]):
 def _configure_channel(read: ScannerRead) -> str:
     if read.function == "pt100":
         return f"CONF:TEMP FRTD,85,(@{read.channel})"
-    span = "" if read.range is None else f"{read.range:.10g},"
-    return f"CONF:{_FUNCTIONS[read.function]} {span}(@{read.channel})"
+    sizes = "".join(f"{size:.10g}," for size in (read.range, read.resolution) if size)
+    return f"CONF:{_FUNCTIONS[read.function]} {sizes}(@{read.channel})"

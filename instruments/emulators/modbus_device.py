@@ -4,7 +4,7 @@ import random
 import re
 import struct
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from instruments.emulators.emulator import Emulator, R, S
@@ -43,7 +43,6 @@ class ModbusDevice(Emulator[S, R]):
     has_checksum = True
     functions: tuple[int, ...] = (1, 2, 3, 4, 5, 6, 16)
     most_registers = 125
-    identification: dict[int, bytes]
 
     @abstractmethod
     def words_at(self, table: str, address: int) -> Sequence[int]:
@@ -52,6 +51,10 @@ class ModbusDevice(Emulator[S, R]):
     @abstractmethod
     def write(self, table: str, address: int, words: Sequence[int]) -> None:
         """Take a write, or raise Refusal."""
+
+    def identification(self) -> Mapping[int, bytes]:
+        """The objects of function 43."""
+        return {}
 
     @property
     def _wire(self) -> Any:
@@ -135,7 +138,6 @@ class ModbusDevice(Emulator[S, R]):
         return bytes([len(data)]) + data
 
     def _identify(self, item: int) -> bytes:
-        if item not in self.identification:
+        if (text := self.identification().get(item)) is None:
             raise Refusal(ILLEGAL_ADDRESS)
-        text = self.identification[item]
         return bytes([0x0E, 4, 0x83, 0, 0, 1, item, len(text)]) + text

@@ -47,4 +47,4 @@ class ScpiDevice(Emulator[S, R]):
                     self._errors.append(error.args[0])
                     if len(self._errors) > 20:
                         self._errors[19:] = ['-350,"Too many errors"']
-        return None if reply is None else f"{reply}\r\n".encode("ascii")
+        return None if reply is None else f"{reply}\r\n".encode("ascii", "replace")

@@ -30,6 +30,7 @@ class Query:
     `marker` is a harmless query to the same instrument whose reply has another shape.
     A query that `changes` the instrument is never sent twice.
     A `mirrored` query is answered with its own bytes.
+    A `numbered` query has a shape that no other shares.
     """
 
     request: bytes
@@ -38,6 +39,7 @@ class Query:
     marker: "Query | None" = None
     changes: bool = False
     mirrored: bool = False
+    numbered: bool = False
 
     def is_answered_by(self, frame: Frame) -> bool:
         return frame.shape is not None and frame.shape in (self.shape, self.refusal)

@@ -165,6 +165,7 @@ class ModbusClient:
             marker=marker,
             changes=function in (5, 6, 16),
             mirrored=function in (5, 6),
+            numbered=self._transaction > 0,
         )
 
     def _ask(self, query: Query) -> ModbusPDU:

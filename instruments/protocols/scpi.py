@@ -32,17 +32,19 @@ def checked(value: float) -> float:
 
 
 class ScpiClient:
-    def __init__(self, dialogue: Dialogue, terminator: str = "\n") -> None:
+    def __init__(
+        self, dialogue: Dialogue, terminator: str = "\n", error_queue: bool = True
+    ) -> None:
         self._dialogue = dialogue
         self._terminator = terminator
+        self._error_queue = error_queue
         self._identity = Query(self._line("*IDN?"), "identity")
 
-    def tell(self, *commands: str) -> None:
-        for command in commands:
-            self._dialogue.tell(self._line(command))
+    def tell(self, command: str) -> None:
+        self._dialogue.tell(self._line(command))
 
     def identify(self) -> str:
-        marker = Query(self._line("SYST:ERR?"), "error")
+        marker = Query(self._line("SYST:ERR?"), "error") if self._error_queue else None
         query = Query(self._identity.request, "identity", marker=marker)
         return self._dialogue.ask(query).payload.decode("ascii")
 
@@ -51,19 +53,20 @@ class ScpiClient:
 
         Asking after each one also keeps a slow meter's input buffer from filling.
         """
-        self.tell("*CLS")
+        if self._error_queue:
+            self.tell("*CLS")
         for command in commands:
             self.tell(command)
             if error := self._oldest_error():
                 raise NoReading(Status.WRONG_SETUP, f"the instrument refused {command}: {error}")
 
-    def values(self, query: str, *, ask_why: bool = True) -> list[bytes]:
+    def values(self, query: str) -> list[bytes]:
         """The fields of the reply. A rejected query shows only as silence and a queued error."""
         try:
             reply = self._dialogue.ask(Query(self._line(query), "values", marker=self._identity))
         except NoAnswer as failure:
             # Error -410 only says that our question interrupted a slow reading.
-            error = self._oldest_error() if ask_why and failure.status is Status.TIMEOUT else ""
+            error = self._oldest_error() if failure.status is Status.TIMEOUT else ""
             if error and not error.startswith("'-410"):
                 detail = f"the instrument refused {query}: {error}"
                 raise NoAnswer(Status.REFUSED, detail) from failure
@@ -71,6 +74,8 @@ class ScpiClient:
         return re.split(rb" *[,;] *", reply.payload)
 
     def _oldest_error(self) -> str:
+        if not self._error_queue:
+            return ""
         query = Query(self._line("SYST:ERR?"), "error", marker=self._identity)
         error = self._dialogue.ask(query).payload
         return "" if re.match(rb"[-+]?0+\b", error) else quote(error)

@@ -1,0 +1,71 @@
+"""Every driver in every protocol, with two channels where it can have two.
+
+The two are chosen to have replies that look alike, so that one could pass for the other.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Case:
+    driver: str
+    settings: dict[str, Any]
+    reads: dict[str, Any]
+    checksum: bool = True
+
+    @property
+    def name(self) -> str:
+        return " ".join(dict.fromkeys([self.driver, self.variant])).strip()
+
+    @property
+    def variant(self) -> str:
+        listening = self.driver == "line" and "command" not in self.reads["a"]
+        marked = "with marker" if "marker" in self.settings else ""
+        stated = self.settings.get("protocol") or self.settings.get("units")
+        return stated or ("listening" if listening else marked)
+
+
+_REGISTERS = {"a": {"register": 128, "scale": 0.1}, "b": {"register": 140, "scale": 0.1}}
+_CONTROLLER = {"a": "pv", "b": "setpoint"}
+_COMMANDS = {"a": {"command": "T?"}, "b": {"command": "P?", "write": "P {value:.1f}"}}
+
+CASES = [
+    *(
+        Case("modbus", {"protocol": protocol}, _REGISTERS)
+        for protocol in ("modbus-rtu", "modbus-ascii", "modbus-tcp")
+    ),
+    *(
+        Case("shinko", {"protocol": protocol, "decimals": 1}, _CONTROLLER)
+        for protocol in ("shinko", "modbus-rtu", "modbus-ascii")
+    ),
+    Case("eurotherm", {"protocol": "bisynch"}, _CONTROLLER),
+    Case("eurotherm", {"protocol": "modbus-rtu"}, _CONTROLLER),
+    Case("gmp25x", {"protocol": "modbus-rtu"}, {"a": "co2", "b": "temperature"}),
+    Case("isco", {"units": "fixed"}, {"a": "pressure", "b": "volume"}),
+    Case("isco", {"units": "panel"}, {"a": "pressure", "b": "volume"}),
+    Case("34401a", {}, {"a": "dc_volts", "b": "ohms_4wire"}, checksum=False),
+    Case(
+        "34970a",
+        {},
+        {
+            "a": {"channel": 103, "function": "ohms_4wire", "range": 1000},
+            "b": {"channel": 101, "function": "dc_volts"},
+        },
+        checksum=False,
+    ),
+    Case("gmp25x", {"protocol": "text"}, {"a": "co2"}, checksum=False),
+    Case("sensotec", {}, {"a": 1, "b": 2}, checksum=False),
+    Case("sd200", {}, {"a": 1, "b": 3}, checksum=False),
+    Case("valco", {"positions": 96}, {"a": "position"}, checksum=False),
+    Case("alicat", {}, {"a": "mass_flow", "b": "pressure"}, checksum=False),
+    Case(
+        "scpi",
+        {"setup": ["SYST:REM"]},
+        {"a": "MEAS:VOLT?", "b": {"query": "CURR?", "write": "CURR {value}"}},
+        checksum=False,
+    ),
+    Case("line", {}, _COMMANDS, checksum=False),
+    Case("line", {"marker": {"command": "VER?", "pattern": "^Model"}}, _COMMANDS, checksum=False),
+    Case("line", {}, {"a": {"pattern": r"^S +(\S+) g$"}}, checksum=False),
+]
