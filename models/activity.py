@@ -12,7 +12,7 @@ from models.catalogue import EXCESS_GIBBS
 from models.compilation import call, entry_point
 from models.components import Component
 from models.errors import InputError
-from models.model import pack_parameters, uniquac_sizes
+from models.model import pack_parameters, pack_sizes
 from models.parameters import read_parameters
 from models.records import ISOTHERMAL_DERIVATIVES, MAX_COMPONENTS, MODEL, PHASES, Array, Record
 from models.updating import update_binary_parameters
@@ -68,7 +68,7 @@ def ln_activity_coefficients(
     if name == "uniquac":
         if components is None or len(components) != n:
             raise InputError(f"UNIQUAC needs the {n} components, for their sizes r and q.")
-        record["r"][:n], record["q"][:n] = uniquac_sizes(components)
+        pack_sizes(record, components)
     ln_gamma, slopes = np.empty_like(points.z), np.empty((len(points.z), n, n))
     _evaluate(records, PHASES, points.columns[0], points.z, ln_gamma, slopes)
     gE = (points.z * ln_gamma).sum(axis=1)

@@ -84,3 +84,10 @@ def _rows(values: ArrayLike, shape: tuple[int, ...], trailing: tuple[int, ...]) 
     rows = np.empty(shape + trailing)
     rows[...] = values
     return rows.reshape(-1, *trailing)
+
+
+def one_composition(n: int, z: ArrayLike) -> Array:
+    points = batch(n, z)
+    if len(points.z) != 1:
+        raise InputError("This calculation takes one composition at a time.")
+    return points.z[0]

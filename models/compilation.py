@@ -48,10 +48,11 @@ class PlugIn:
     @cached_property
     def address(self) -> int:
         arguments = (numba.from_dtype(MODEL), numba.from_dtype(PHASE))
-        self._compiled: Any = CFunc(self._function, (arguments, numba.void), {}, dict(_OPTIONS))
-        self._compiled._cache = KernelCache(self._function, _LAYOUT)
-        self._compiled.compile()
-        return int(self._compiled.address)
+        compiled: Any = CFunc(self._function, (arguments, numba.void), {}, dict(_OPTIONS))
+        compiled._cache = KernelCache(self._function, _LAYOUT)
+        compiled.compile()
+        self._owner_of_the_code = compiled
+        return int(compiled.address)
 
 
 def _call(typing_context: Any, address: Any, model: Any, phase: Any) -> Any:

@@ -13,6 +13,7 @@ from models import cubic, gamma_phi
 from models.alpha import ALPHA_FUNCTIONS
 from models.catalogue import EQUATIONS, EXCESS_GIBBS, MIXING_RULES, MODEL_NAMES, Part
 from models.components import Component
+from models.databank.molecular_size import rackett_compressibility, uniquac_size
 from models.errors import InputError
 from models.parameters import (
     Adjustable,
@@ -117,12 +118,14 @@ class Model:
         else:
             record["at_pressure"] = gamma_phi.at_pressure.address
             record["virial"] = self.vapour == "virial"
-            record["Zra"][:n] = [_rackett(component) for component in self.components]
+            record["Zra"][:n] = [
+                rackett_compressibility(component) for component in self.components
+            ]
             record["ln_Psat"][:n] = self.ln_Psat
         if excess_gibbs:
             record["excess_gibbs"] = excess_gibbs.plug_in.address
         if self.name.endswith("uniquac"):
-            record["r"][:n], record["q"][:n] = uniquac_sizes(self.components)
+            pack_sizes(record, self.components)
         leading = {locate(name, self.matrices, n)[1]: 0.0 for name in names}
         pack_parameters(record, self.matrices, {**leading, **self.entries} | leading)
         return records
@@ -164,14 +167,9 @@ def pack_parameters(
         record["terms"][: len(terms)] = terms
 
 
-def uniquac_sizes(components: Sequence[Component]) -> tuple[list[Any], list[Any]]:
-    for component in components:
-        if not (component.r and component.q):
-            raise InputError(
-                f"UNIQUAC needs the volume r and the area q of {component.name}, and none are "
-                "built in. Give them with its constants, or use NRTL or Wilson."
-            )
-    return [each.r for each in components], [each.q for each in components]
+def pack_sizes(record: Any, components: Sequence[Component]) -> None:
+    for i, component in enumerate(components):
+        record["r"][i], record["q"][i] = uniquac_size(component)
 
 
 def build_model(
@@ -206,7 +204,8 @@ def build_model(
     _choose("cross term", cross_term, ("orbey-sandler", "original"))
     _choose("vapour model", vapour, ("virial", "ideal"))
     if name.endswith("uniquac"):
-        uniquac_sizes(components)
+        for component in components:
+            uniquac_size(component)
     if name.startswith("gamma-phi"):
         if alpha or alpha_parameters or volume_shift is not None:
             raise InputError(f"{name} has no alpha function or volume shift: leave them out.")
@@ -281,7 +280,9 @@ def _volume_shifts(
     if isinstance(shift, str):
         _choose("volume shift", shift, ("peneloux",))
         factor, offset = family.shift
-        return tuple(factor * (offset - _rackett(c)) * R * c.Tc / c.Pc for c in components)
+        return tuple(
+            factor * (offset - rackett_compressibility(c)) * R * c.Tc / c.Pc for c in components
+        )
     shifts = tuple(map(float, _one_each("volume shift", shift, components)))
     for c, component in zip(shifts, components, strict=True):
         if not -math.inf < c < family.omega_b * R * component.Tc / component.Pc:
@@ -290,8 +291,3 @@ def _volume_shifts(
                 "volume. It is usually a few 1e-6 m³/mol."
             )
     return shifts
-
-
-def _rackett(component: Component) -> float:
-    """Where none is tabulated: Yamada and Gunn, J. Chem. Eng. Data 18 (1973) 234."""
-    return component.Zra or 0.29056 - 0.08775 * component.omega

@@ -76,7 +76,7 @@ PHASE = np.dtype(
     + _fields("A_nn B_nn ln_gamma_n", float, _N, _N)
     + _fields("scratch", float, 4, _N)
     # For solvers: the phase's amount, ln(x/z), and a Newton step with its matrix.
-    + _fields("fraction", float)
+    + _fields("fraction saved_fraction", float)
     + _fields("ln_K gradient slope step scale saved", float, _N)
     + _fields("hessian", float, _N, _N)
 )

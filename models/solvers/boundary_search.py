@@ -1,30 +1,172 @@
-"""Second looks at bubble and dew points: those that Newton's method missed, and stability."""
+"""Finds the bubble and dew points that Newton's method missed, or shows that there are none."""
 
+import math
 from typing import Any
 
-from models.compilation import call, entry_point
+import numpy as np
+
+from models.compilation import entry_point, kernel
 from models.model import Model
-from models.records import VALUES, Array, Record
+from models.records import MAX_COMPONENTS, Array, Record
+from models.solvers.boundary_curve import (
+    AT_LOW_PRESSURE,
+    JACOBIAN,
+    LN_P,
+    LN_T,
+    LOST,
+    MAX_NODES,
+    POINT,
+    RATIO,
+    TANGENT,
+    locate,
+    order_index,
+    set_phases,
+    trace,
+)
 from models.solvers.incipient_phase import (
+    BRANCH,
+    BUBBLE,
+    DEW,
     NORMAL,
+    P_COLUMN,
+    PRESSURE,
+    RETROGRADE,
     STATUS,
+    T_COLUMN,
+    TEMPERATURE,
     converge,
     load_problem,
-    restore,
     store,
+    wilson_start,
 )
-from models.solvers.stability import find_split
-from models.solvers.status import OK, UNSTABLE
-from models.solvers.trial_phase import set_composition
+from models.solvers.status import NO_SOLUTION, NOT_CONVERGED, OK, UNSTABLE
+from models.solvers.trial_phase import factor_hessian, wilson_ln_K
 from models.updating import apply_overrides
 
+_NODES = np.zeros((MAX_NODES + 1, 2, MAX_COMPONENTS + 5))
+_STARTS = 12
 
-def search(model: Model, *problem: Any) -> None:
-    pass
+Problem = tuple[int, int, int]  # kind, free, branch
+
+
+def search(model: Model, record: Any, *problem: Any) -> None:
+    if model.is_cubic:
+        record["at_volume"] = model.helmholtz_record("envelope")["at_volume"]
+    _search(record, *problem, model.is_cubic, _NODES, JACOBIAN)
+
+
+@kernel
+def _offer(n: int, given: Record, trial: Record, status: int, problem: Problem, row: Array) -> None:
+    """Keep the better of this solution and the row's: stable, then normal, then outermost."""
+    kind, free, branch = problem
+    if status > UNSTABLE or trial.fraction * branch < 0:
+        return
+    outwards = given.P - row[P_COLUMN] if free == PRESSURE else given.T - row[T_COLUMN]
+    if status != row[STATUS]:
+        better = status < row[STATUS]
+    elif trial.fraction != row[BRANCH]:
+        better = trial.fraction == NORMAL
+    else:
+        better = kind * free * trial.fraction * outwards > 0
+    if better:
+        if free == PRESSURE:
+            given.T = row[T_COLUMN]
+        else:
+            given.P = row[P_COLUMN]
+        store(n, given, trial, status, row)
+
+
+@kernel
+def _locally_stable(n: int, phase: Record) -> bool:
+    """At constant volume the same test covers mechanical stability too."""
+    for i in range(n):
+        for j in range(n):
+            phase.ln_phi_n[i, j] = phase.F_nn[i, j]
+    return factor_hessian(n, phase, 1e-6)
+
+
+@kernel
+def _judge(model: Record, given: Record, trial: Record, X: Array, kind: int, free: int) -> int:
+    """The status of a point of the curve as an answer. Leaves its branch in `trial.fraction`."""
+    n = model.n
+    set_phases(model, given, trial, X)
+    distinct = abs(X[order_index(n, given, X)]) > 1e-6
+    if not (distinct and kind * (given.packing - trial.packing) > 0 and given.p_V < 0):
+        return NO_SOLUTION
+    if not _locally_stable(n, trial):
+        return NO_SOLUTION
+    # The volume that the new phase's molecules took up in the given one.
+    displaced, F_T = 0.0, 0.0
+    for i in range(n):
+        displaced -= trial.x[i] * given.p_n[i] / given.p_V
+        F_T += trial.x[i] * (trial.F_nT[i] - given.F_nT[i])
+    slope = trial.V - displaced
+    if free == TEMPERATURE:
+        slope = F_T - trial.V * trial.p_T + displaced * given.p_T
+    trial.fraction = NORMAL if kind * free * slope > 0 else RETROGRADE
+    return OK if _locally_stable(n, given) else UNSTABLE
+
+
+@kernel
+def _crossings(
+    model: Record,
+    given: Record,
+    trial: Record,
+    nodes: Array,
+    count: int,
+    problem: Problem,
+    row: Array,
+    J: Array,
+) -> None:
+    """Offer each point at which the curve has the fixed T or P."""
+    kind, free, _ = problem
+    n, node = model.n, nodes[MAX_NODES]
+    index = n + (LN_T if free == PRESSURE else LN_P)
+    value = math.log(row[T_COLUMN] if free == PRESSURE else row[P_COLUMN])
+    for k in range(1, count):
+        before, after = nodes[k - 1], nodes[k]
+        turn = math.nan
+        if before[TANGENT, index] * after[TANGENT, index] < 0:
+            turn = locate(model, given, trial, nodes, k, (0.0, 1.0), (TANGENT, index, 0.0), node, J)
+        elif (before[POINT, index] - value) * (after[POINT, index] - value) > 0:
+            continue
+        for side in range(1 if math.isnan(turn) else 2):
+            bracket = (0.0, 1.0) if math.isnan(turn) else (float(side), turn)
+            t = locate(model, given, trial, nodes, k, bracket, (POINT, index, value), node, J)
+            if not math.isnan(t):
+                status = _judge(model, given, trial, node[POINT], kind, free)
+                _offer(n, given, trial, status, problem, row)
+
+
+@kernel
+def _scattered_starts(
+    model: Record, given: Record, trial: Record, problem: Problem, row: Array
+) -> None:
+    """For a branch that is not joined to low pressure, as with a gas dissolved in water."""
+    kind, free, branch = problem
+    n, coldest, hottest = model.n, math.inf, 0.0
+    for i in range(n):
+        if given.x[i] > 0:
+            coldest, hottest = min(coldest, 0.4 * model.Tc[i]), max(hottest, model.Tc[i])
+    for start in range(2 * _STARTS):
+        sought = NORMAL if start < _STARTS else RETROGRADE
+        if sought * branch < 0 or (start == _STARTS and row[STATUS] == OK):
+            if sought == RETROGRADE:
+                return
+            continue
+        share = (start % _STARTS) / (_STARTS - 1)
+        given.T, given.P = row[T_COLUMN], row[P_COLUMN]
+        if free == PRESSURE:
+            given.P = 1e5 * 1e4**share
+        else:
+            given.T = coldest + (hottest - coldest) * share
+        for i in range(n):
+            trial.ln_K[i] = kind * wilson_ln_K(model, i, given.T, given.P)
+        _offer(n, given, trial, converge(model, given, trial, free, sought, 1), problem, row)
 
 
 @entry_point
-def confirm_stability(
+def _search(
     models: Record,
     phases: Record,
     kind: int,
@@ -33,33 +175,34 @@ def confirm_stability(
     z: Array,
     overrides: Array,
     rows: Array,
+    is_cubic: bool,
+    nodes: Array,
+    J: Array,
 ) -> None:
-    """Where another phase would form first, move to its boundary or else mark the point."""
-    model, given, incipient, trial = models[0], phases[0], phases[1], phases[2]
-    n = model.n
+    model, given, trial = models[0], phases[0], phases[1]
+    n, problem = model.n, (kind, free, branch)
     for k in range(len(z)):
-        if rows[k, STATUS] != OK:
+        row = rows[k]
+        if row[STATUS] <= UNSTABLE:
             continue
         apply_overrides(model, overrides[k])
-        load_problem(n, given, incipient, z[k], kind)
-        restore(n, given, incipient, rows[k])
-        set_composition(n, given, incipient)
-        given.level = incipient.level = VALUES
-        call(model.at_pressure, model, given)
-        call(model.at_pressure, model, incipient)
-        for attempt in range(4):
-            if find_split(model, phases, 2, trial) == 0:
-                if attempt:
-                    store(n, given, incipient, OK, rows[k])
+        closed, followed = False, not is_cubic
+        for side in (DEW, BUBBLE):
+            if closed or not is_cubic:
                 break
-            rows[k, STATUS] = UNSTABLE
-            # A second liquid is not the vapour that a bubble point asks for.
-            if trial.root != kind:
-                break
-            for i in range(n):
-                incipient.ln_K[i] = trial.ln_K[i]
-            if converge(model, given, incipient, free, branch or NORMAL, 1) != OK:
-                break
-            given.level = incipient.level = VALUES
-            call(model.at_pressure, model, given)
-            call(model.at_pressure, model, incipient)
+            load_problem(n, given, trial, z[k], side)
+            given.P = 1e4
+            wilson_start(model, given, trial, TEMPERATURE)
+            if converge(model, given, trial, TEMPERATURE, NORMAL, 5) > UNSTABLE:
+                continue
+            count, ending = trace(model, given, trial, 1.0, nodes[:MAX_NODES], J)
+            followed = followed or ending != LOST
+            if ending == AT_LOW_PRESSURE:
+                # Back at low pressure, with gas and liquid having changed places.
+                closed = nodes[0, POINT, n + RATIO] * nodes[count - 1, POINT, n + RATIO] < -9
+            _crossings(model, given, trial, nodes, count, problem, row, J)
+        if row[STATUS] != OK and not closed:
+            load_problem(n, given, trial, z[k], kind)
+            _scattered_starts(model, given, trial, problem, row)
+        if row[STATUS] > UNSTABLE:
+            row[STATUS] = NO_SOLUTION if followed else NOT_CONVERGED

@@ -17,7 +17,8 @@ from models.compilation import entry_point
 from models.errors import InputError
 from models.model import Model
 from models.records import PHASES, Array, Record
-from models.solvers.boundary_search import confirm_stability, search
+from models.solvers.boundary_search import search
+from models.solvers.boundary_stability import confirm_stability
 from models.solvers.incipient_phase import (
     BRANCH,
     BUBBLE,

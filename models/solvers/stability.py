@@ -59,10 +59,10 @@ def _falls_into(n: int, known: Record, trial: Record, distance: float) -> bool:
 
 
 @kernel
-def _descend(model: Record, phases: Record, count: int, trial: Record) -> float:
+def _descend(model: Record, phases: Record, count: int, trial: Record, splits: float) -> float:
     """Take the trial down to a minimum of the distance, and return the distance there."""
     n, given = model.n, phases[0]
-    previous, damping = math.inf, 0.0
+    previous = math.inf
     for iteration in range(100):
         trial.level = VALUES if iteration < _SUBSTITUTIONS else ISOTHERMAL_DERIVATIVES
         set_composition(n, given, trial)
@@ -73,7 +73,7 @@ def _descend(model: Record, phases: Record, count: int, trial: Record) -> float:
                 trial.step[i] *= 0.3
                 trial.ln_K[i] = trial.saved[i] + trial.step[i]
             continue
-        if distance > SPLITS:
+        if distance > splits:
             for k in range(count):
                 if _falls_into(n, phases[k], trial, distance):
                     return 0.0
@@ -101,10 +101,10 @@ def _descend(model: Record, phases: Record, count: int, trial: Record) -> float:
 
 
 @kernel
-def find_split(model: Record, phases: Record, count: int, trial: Record) -> float:
+def find_split(model: Record, phases: Record, count: int, trial: Record, splits: float) -> float:
     """Search for a phase that lowers the Gibbs energy of `count` phases in equilibrium.
 
-    Returns its distance, and leaves it in `trial` with ln K relative to `phases[0]`; or returns 0.
+    Returns a distance below `splits`, or else 0. `trial` has ln K relative to `phases[0]`.
     The trials are a gas, a liquid by Wilson's K, and each component nearly pure.
     """
     n, given = model.n, phases[0]
@@ -121,14 +121,14 @@ def find_split(model: Record, phases: Record, count: int, trial: Record) -> floa
                 trial.ln_K[i] = trial.root * wilson_ln_K(model, i, given.T, given.P)
             else:
                 trial.ln_K[i] = -math.log(given.x[i]) if i == start else -12.0
-        distance = _descend(model, phases, count, trial)
-        if distance < SPLITS:
+        distance = _descend(model, phases, count, trial, splits)
+        if distance < splits:
             return distance
     return 0.0
 
 
 @entry_point
-def _test(
+def distances(
     models: Record, phases: Record, T: Array, P: Array, z: Array, distance: Array, w: Array
 ) -> None:
     model, given, trial = models[0], phases[0], phases[1]
@@ -138,7 +138,7 @@ def _test(
         for i in range(model.n):
             given.x[i] = z[k, i]
         call(model.at_pressure, model, given)
-        distance[k] = find_split(model, phases, 1, trial) + 0 * given.ln_phi[0]
+        distance[k] = find_split(model, phases, 1, trial, SPLITS) + 0 * given.ln_phi[0]
         for i in range(model.n):
             w[k, i] = trial.x[i] if distance[k] < 0 else math.nan
 
@@ -147,5 +147,5 @@ def stability(model: Model, T: ArrayLike, P: ArrayLike, z: ArrayLike) -> Stabili
     """Test one phase of composition z at T in K and P in Pa."""
     points = batch(len(model.components), z, temperature=T, pressure=P)
     distance, trial = np.empty(len(points.z)), np.empty_like(points.z)
-    _test(model.record, PHASES, *points.columns, points.z, distance, trial)
+    distances(model.record, PHASES, *points.columns, points.z, distance, trial)
     return Stability(points.shaped(distance == 0), points.shaped(distance), points.shaped(trial))

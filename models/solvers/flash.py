@@ -1,0 +1,128 @@
+"""Into which phases does a feed split at a given temperature and pressure?
+
+Phases are added one at a time, each found by the stability test, until none is left to find.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from models.batches import batch
+from models.compilation import call, entry_point, kernel
+from models.model import Model
+from models.records import MAX_COMPONENTS, PHASES, STABLE, VALUES, Array, Record
+from models.solvers.phase_split import copy_phase, equilibrate
+from models.solvers.stability import SPLITS, find_split
+from models.solvers.status import NO_SOLUTION, NOT_CONVERGED, OK, TOO_MANY_PHASES
+
+MAX_PHASES = 3
+
+# A fourth phase is let in, as it may push out one of the three.
+_UNKNOWNS = MAX_PHASES * MAX_COMPONENTS + 1
+_HESSIAN, _STEP = np.zeros((_UNKNOWNS, _UNKNOWNS)), np.zeros(_UNKNOWNS)
+_TRIAL, _FEED = MAX_PHASES + 1, MAX_PHASES + 2
+_FRACTION, _VOLUME, _PACKING, _COMPOSITION = range(4)
+
+
+@dataclass(frozen=True)
+class Flash:
+    """Three places for phases, in order of packing (b/V), so that a vapour comes first.
+
+    `fractions` are molar and `volumes` in m³/mol. An unused place has fraction 0 and NaN
+    otherwise. Where `solved` is false, `count` is 0 and all is NaN.
+    """
+
+    T: Array
+    P: Array
+    count: NDArray[np.int64]
+    fractions: Array
+    compositions: Array
+    volumes: Array
+    packings: Array
+    status: NDArray[np.int64]
+
+    @property
+    def solved(self) -> NDArray[np.bool_]:
+        return self.status == OK
+
+
+@kernel
+def _split(model: Record, phases: Record, H: Array, step: Array) -> tuple[int, int]:
+    """The number of phases, and a status."""
+    n, first, trial, feed = model.n, phases[0], phases[_TRIAL], phases[_FEED]
+    first.fraction, first.level, count = 1.0, VALUES, 1
+    for i in range(n):
+        first.x[i], first.ln_K[i] = feed.x[i], 0.0
+    call(model.at_pressure, model, first)
+    if not math.isfinite(first.ln_phi[0]):
+        return 0, NO_SOLUTION
+    for _ in range(10):
+        if find_split(model, phases, count, trial, SPLITS) == 0:
+            return count, OK
+        trial.fraction = 0.01
+        copy_phase(n, trial, phases[count])
+        count = equilibrate(model, feed, phases, count + 1, H, step)
+        if count == 0:
+            break
+        if count > MAX_PHASES:
+            return 0, TOO_MANY_PHASES
+    return 0, NOT_CONVERGED
+
+
+@entry_point
+def _flash(
+    models: Record,
+    phases: Record,
+    T: Array,
+    P: Array,
+    z: Array,
+    H: Array,
+    step: Array,
+    table: Array,
+    outcomes: Array,
+) -> None:
+    model = models[0]
+    n = model.n
+    for point in range(len(T)):
+        for k in range(_TRIAL):
+            phases[k].T, phases[k].P, phases[k].root = T[point], P[point], STABLE
+        for i in range(n):
+            phases[_FEED].x[i] = z[point, i]
+        count, status = _split(model, phases, H, step)
+        outcomes[point, 0], outcomes[point, 1] = count, status
+        for k in range(MAX_PHASES):
+            for column in range(_COMPOSITION + n):
+                table[point, k, column] = 0.0 if count and column == _FRACTION else math.nan
+        for k in range(count):
+            phase, place = phases[k], 0
+            for m in range(count):
+                other = phases[m].packing
+                place += other < phase.packing or (other == phase.packing and m < k)
+            row = table[point, place]
+            row[_FRACTION] = phase.fraction if count > 1 else 1.0
+            row[_VOLUME], row[_PACKING] = phase.v, phase.packing
+            for i in range(n):
+                row[_COMPOSITION + i] = phase.x[i]
+
+
+def flash(model: Model, T: ArrayLike, P: ArrayLike, z: ArrayLike) -> Flash:
+    """The stable state, of up to three phases, of a feed z at T in K and P in Pa."""
+    n = len(model.components)
+    points = batch(n, z, temperature=T, pressure=P)
+    T, P = points.columns
+    table = np.empty((len(T), MAX_PHASES, _COMPOSITION + n))
+    outcomes = np.empty((len(T), 2), np.int64)
+    _flash(model.record, PHASES, T, P, points.z, _HESSIAN, _STEP, table, outcomes)
+    table, outcomes = points.shaped(table), points.shaped(outcomes)
+    return Flash(
+        points.shaped(T),
+        points.shaped(P),
+        count=outcomes[..., 0],
+        fractions=table[..., _FRACTION],
+        compositions=table[..., _COMPOSITION:],
+        volumes=table[..., _VOLUME],
+        packings=table[..., _PACKING],
+        status=outcomes[..., 1],
+    )
