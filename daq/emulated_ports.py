@@ -6,6 +6,8 @@ import tempfile
 from contextlib import AbstractContextManager
 from pathlib import Path
 
+import platformdirs
+
 from daq.runs.ownership import is_owned, owning
 
 _LOOPBACK = re.compile(r"(?i)socket://(?:127\.0\.0\.1|localhost):(\d{1,5})/?")
@@ -30,5 +32,7 @@ def is_emulated(port: str) -> bool:
 
 
 def _marker(port: str) -> Path:
-    key = hashlib.sha256(str(loopback_number(port) or port).encode()).hexdigest()[:16]
+    # Users may share a temporary folder, but cannot open each other's files in it.
+    owner_and_port = ascii((platformdirs.user_cache_dir(), loopback_number(port) or port))
+    key = hashlib.sha256(owner_and_port.encode()).hexdigest()[:16]
     return Path(tempfile.gettempdir()) / f"tieline-emulator-{key}"

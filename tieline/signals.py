@@ -5,22 +5,29 @@ import signal
 import stat
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+
+# A signal sent to a process and to its group arrives twice.
+_ECHO_S = 1.0
 
 
 @contextmanager
 def stop_signals() -> Iterator[threading.Event]:
     """Yield an event that Ctrl-C or a termination request sets. Poll it; do not wait on it.
 
-    A second Ctrl-C raises KeyboardInterrupt as usual.
+    Ctrl-C raises KeyboardInterrupt as usual if the stop is then slow to come.
     """
     stop = threading.Event()
+    asked_at: list[float] = []
 
     def ask_to_stop(number: int, frame: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        if not stop.is_set():
+        asked_at.append(time.monotonic())
+        if len(asked_at) == 1:
             stop.set()
+        elif asked_at[-1] - asked_at[0] > _ECHO_S:
+            raise KeyboardInterrupt
 
     with _handled(("SIGINT", "SIGTERM", "SIGBREAK"), ask_to_stop):
         yield stop

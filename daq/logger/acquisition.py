@@ -14,7 +14,7 @@ from daq.clocks import Clock, RealClock
 from daq.emulated_ports import is_emulated
 from daq.logger.crew import Crew
 from daq.logger.jobs import Task
-from daq.logger.journal import Journal
+from daq.logger.journal import WARNING, Journal
 from daq.logger.places import place_warnings
 from daq.logger.resuming import check_same_rig, pick_up
 from daq.logger.side_tasks import standard_tasks
@@ -84,13 +84,13 @@ def log_run(
                 check_same_rig(rig, run)
         for port in ports:
             stack.callback(port.close)
-        _open_ports(ports)
-        warnings = [*place_warnings(path, rig, duration), *rig_warnings(rig, clock.utc())]
+        warnings = _open_ports(ports)
+        warnings += [*place_warnings(path, rig, duration), *rig_warnings(rig, clock.utc())]
         journal = _begin(rig, path, software, clock, stack, resume=resume)
         session = _Session(path, journal, stack, progress, report)
         try:
             for warning in warnings:
-                journal.record(Problem(source="warning", message=warning))
+                journal.record(Problem(source=WARNING, message=warning))
             reason = session.log(rig, ports, tasks, duration or math.inf, stop or threading.Event())
         except sqlite3.Error as error:
             raise StorageError(
@@ -108,8 +108,8 @@ def log_run(
         )
 
 
-def _open_ports(ports: Sequence[Port]) -> None:
-    """Refuse a port that is in use, or a rig with no port at all. Others are tried each scan."""
+def _open_ports(ports: Sequence[Port]) -> list[str]:
+    """Refuse a port that is in use, or a rig whose ports are all dead. Warn of the rest."""
 
     def failure(port: Port) -> PortError | None:
         try:
@@ -120,9 +120,13 @@ def _open_ports(ports: Sequence[Port]) -> None:
 
     with ThreadPoolExecutor(len(ports) or 1) as pool:
         failures = list(pool.map(failure, ports))
+    warnings = []
     for port, error in zip(ports, failures, strict=True):
         if error and (error.busy or all(failures)):
             raise InstrumentError(f"{port.names}: {error}") from error
+        if error:
+            warnings.append(f"{port.names}: {error} It will be tried at every scan.")
+    return warnings
 
 
 def _begin(

@@ -8,8 +8,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from analysis.text_files import decode
+from daq.logger.journal import WARNING
 from daq.logger.requests import request_stop
+from daq.runs.events import Problem, Resume, Start
 from daq.runs.ownership import is_owned
+from daq.runs.run import open_run
 from instruments.errors import InstrumentError
 from models.errors import InputError
 
@@ -43,6 +46,12 @@ class DetachedLogger:
             time.sleep(_POLL_S)
         self.process.kill()
         raise InstrumentError(f"The logger did not start. See {self.messages}.")
+
+    def warnings(self) -> list[str]:
+        """What it warned of as it started."""
+        with open_run(self._path) as run:
+            problems = run.events(Problem, after_id=run.events(Start, Resume)[-1].id)
+        return [event.what.message for event in problems if event.what.source == WARNING]
 
     def follow(self, show: Callable[[str], None], stop: threading.Event) -> int:
         """Pass on what it prints until it ends, and return its exit code."""

@@ -7,6 +7,9 @@ from daq.clocks import Clock
 from daq.runs.events import Happening
 from daq.runs.writer import RunWriter
 
+# The source of the problems that are known as a session starts.
+WARNING = "warning"
+
 
 class Journal:
     """Stamps events and stores them. `news` holds those that nobody has been told of yet."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from daq.rig.model import Rig
 from daq.runs.events import ClockStep, Gap, Happening, Resume
 from daq.runs.run import Run
+from instruments.settings import PortSettings
 from models.errors import InputError
 
 # What decides the meaning of a stored reading. Ports, rates, tolerances and alarms do not.
@@ -18,6 +19,7 @@ _MEANING = {
     "calibration": "calibration",
     "companions": "excitation or compensation",
 }
+_LINE_KEYS = {"interval", "address", "protocol", *PortSettings.model_fields}
 
 
 def check_same_rig(rig: Rig, run: Run) -> None:
@@ -52,6 +54,11 @@ def _differences(old: Rig, new: Rig) -> Iterator[str]:
         for field, word in _MEANING.items():
             if getattr(channel, field) != getattr(old.channels[name], field):
                 yield f"the {word} of {name} has changed"
+    for name in old.instruments.keys() & new.instruments.keys():
+        before, after = old.instruments[name].model_dump(), new.instruments[name].model_dump()
+        for key in sorted((before.keys() | after.keys()) - _LINE_KEYS):
+            if before.get(key) != after.get(key):
+                yield f"instruments.{name}.{key} has changed"
     for name, text in new.records.items():
         if old.records.get(name, text) != text:
             yield f"{name} has changed"

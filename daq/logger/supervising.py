@@ -22,7 +22,7 @@ class Supervisor:
         self._old_requests = max((event.id for event in run.events(StopRequest)), default=0)
         self._offset = journal.clock.utc() - journal.clock.now()
         self._last_beat = self._last_sync = -math.inf
-        self._held_up = False
+        self._trouble = ""
 
     def asked_to_stop(self) -> bool:
         return bool(self._run.events(StopRequest, after_id=self._old_requests))
@@ -41,21 +41,24 @@ class Supervisor:
     def tend(self) -> None:
         journal, now = self._journal, time.monotonic()
         self._check_clock()
-        if self._held_up != (journal.writer.waiting > 0):
-            self._held_up = not self._held_up
-            message = "another program has locked it; readings wait in memory"
-            source = "the run file"
-            journal.record(
-                Problem(source=source, message=message)
-                if self._held_up
-                else Recovered(source=source)
-            )
+        self._check_file()
         if now - self._last_beat >= _BEAT_PERIOD_S:
             self._last_beat = now
             journal.writer.beat(journal.elapsed(), journal.clock.speed)
         if now - self._last_sync >= _SYNC_PERIOD_S:
             self._last_sync = now
             journal.writer.sync()
+
+    def _check_file(self) -> None:
+        trouble = ""
+        if not self._run.path.exists():
+            trouble = "it has been moved or deleted. Move it back, or stop and start a new run."
+        elif self._journal.writer.held_up:
+            trouble = "another program has locked it, and readings are waiting in memory."
+        if trouble != self._trouble:
+            self._trouble, source = trouble, "the run file"
+            what = Problem(source=source, message=trouble) if trouble else Recovered(source=source)
+            self._journal.record(what)
 
     def _check_clock(self) -> None:
         clock = self._journal.clock

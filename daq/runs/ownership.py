@@ -26,9 +26,11 @@ def owning(path: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        lock.release()
+        # Removed while still held, so that it is never the next logger's lock that goes.
+        # Windows refuses this, and there the file goes as it is released.
         with suppress(OSError):
-            _lock_path(path).unlink()
+            Path(lock.lock_file).unlink()
+        lock.release()
 
 
 def is_owned(path: Path) -> bool:

@@ -22,6 +22,7 @@ from models.errors import InputError
 Statement = tuple[str, Sequence[object]]
 # About 100 MB: a day and a half of 16 channels at 1 Hz.
 _MOST_WAITING = 130_000
+_PATIENCE_S = 2.0
 
 
 def start_file(path: Path, rig: Rig, *, software: str, utc: float, force: bool) -> None:
@@ -50,11 +51,13 @@ class RunWriter:
         self._database = database.connect(path)
         self._lock = threading.Lock()
         self._waiting: deque[Statement] = deque()
+        self._blocked_since = math.inf
         with database.explained(path):
             self._database.execute("PRAGMA journal_mode = WAL")
             # A commit survives the death of the process at once, and a power cut after `sync`.
             self._database.execute("PRAGMA synchronous = NORMAL")
-            self._database.execute("PRAGMA busy_timeout = 200")
+            # Long enough for another process to post an event, too short to delay a scan.
+            self._database.execute("PRAGMA busy_timeout = 20")
             self._database.execute("PRAGMA journal_size_limit = 16000000")
             self._tables = load_tables(self._database)
             self._inserts = {name: table.insert for name, table in self._tables.items()}
@@ -69,9 +72,9 @@ class RunWriter:
         self._syncing = database.connect(path)
 
     @property
-    def waiting(self) -> int:
-        """How many statements another program's lock is holding up."""
-        return len(self._waiting)
+    def held_up(self) -> bool:
+        """Whether another program's lock has kept statements waiting for a while."""
+        return time.monotonic() - self._blocked_since > _PATIENCE_S
 
     def channel_order(self, instrument: str) -> tuple[str, ...]:
         return self._tables[instrument].channels
@@ -103,7 +106,7 @@ class RunWriter:
     def add_summaries(self, run: Run, until_s: float) -> None:
         """Summarise each logged channel over the whole spans that have ended by `until_s`."""
         names = [name for name, channel in run.rig.channels.items() if channel.interval]
-        if self._waiting or not names:
+        if self._blocked_since < math.inf or not names:
             return
         marks = ", ".join(["(?, ?, ?, ?, ?, ?, ?)"] * len(names))
         last_s = run.end_s
@@ -132,6 +135,7 @@ class RunWriter:
         with self._lock:
             self._database.execute("PRAGMA busy_timeout = 30000")
             self._flush()
+        self.sync()
 
     def close(self) -> None:
         self._syncing.close()
@@ -150,8 +154,9 @@ class RunWriter:
             except sqlite3.OperationalError as error:
                 if not database.is_busy(error) or len(self._waiting) > _MOST_WAITING:
                     raise
-                # Later scans must not each wait for the lock in turn.
-                self._database.execute("PRAGMA busy_timeout = 0")
+                self._blocked_since = min(self._blocked_since, time.monotonic())
+            else:
+                self._blocked_since = math.inf
 
     def _flush(self) -> None:
         while self._waiting:

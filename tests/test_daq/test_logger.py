@@ -152,6 +152,11 @@ def test_a_run_resumes_with_a_new_tolerance_but_not_with_a_new_meaning(log, rig_
     log(duration=20)
     with pytest.raises(InputError, match="the read of T has changed"):
         log(duration=20, resume=True, text=rig_text.replace("scale = 0.1", "scale = 0.01"))
+    with pytest.raises(InputError, match=r"instruments\.meter\.driver has changed"):
+        text = rig_text.replace("34401a", "34970a").replace(
+            "{ function", "{ channel = 101, function"
+        )
+        log(duration=20, resume=True, text=text)
     log(duration=20, resume=True, text=rig_text + "tolerance = 2")
     assert read(path, "V").channel.tolerance == 2 and len(read(path, "V")) == 4
 
@@ -223,6 +228,20 @@ def test_a_clock_step_moves_utc_but_not_elapsed_time(log, rig_text, path, wait_f
     offset = T.utc - T.t
     assert step.step_s == pytest.approx(-3600, abs=1)
     assert np.all(np.diff(T.t) > 0) and offset[-1] - offset[0] == pytest.approx(-3600, abs=10)
+
+
+def test_a_computer_that_slept_leaves_a_gap_and_does_not_hurry_to_fill_it(log, rig_text, path):
+    clock, stop = RestlessClock(), threading.Event()
+
+    def sleep_until_noticed(run, t):
+        if any(gap.what.end_s - gap.what.start_s >= 3600 for gap in run.events(events.Gap)):
+            stop.set()
+        else:
+            clock.slept += 3600
+
+    log(clock=clock, stop=stop, tasks=[Task("lid", 0.05, sleep_until_noticed)])
+    assert "slept" in happened(path, events.Gap)[0][1].reason
+    assert happened(path, events.ClockStep) == [] and len(read(path, "T")) < 100
 
 
 def test_ctrl_c_in_a_calling_program_still_closes_the_run(log, path):

@@ -242,7 +242,7 @@ def test_scans_wait_in_memory_while_another_program_locks_the_file(tmp_path):
             editor.execute("BEGIN IMMEDIATE")
             for t in range(3):
                 writer.add_scan("imported", t, t, [10.0 + t])
-            assert writer.waiting == 3
+            assert editor.execute("SELECT count(*) FROM readings").fetchone() == (0,)
         writer.add_scan("imported", 3, 3, [13.0])
     with open_run(path) as run:
         assert list(run.series("X").value) == [10, 11, 12, 13]

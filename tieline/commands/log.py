@@ -114,4 +114,4 @@ def _log_detached(args: argparse.Namespace) -> Outcome:
         f"  to watch it: tieline monitor {args.out}",
         f"  to end it:   tieline mark {args.out} stop",
     ]
-    return Outcome(data, lines)
+    return Outcome(data, lines, logger.warnings())
