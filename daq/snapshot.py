@@ -23,6 +23,7 @@ _LOOK_BACK_READINGS = 100_000
 _LOOK_BACK_TAUS = 4
 # Readings from before a restart tell a coarse display from a stuck one.
 _READINGS_BEFORE_RESTART = 6000
+_VERDICT_LASTS_S = 5.0
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,7 @@ class Observer:
         self._events: list[Event] = []
         self._logs: dict[str, tuple[Array, Array]] = {}
         self._covered = (math.inf, -math.inf)
+        self._judged: tuple[float, float, Readiness] | None = None
 
     def snapshot(self, at: float | None = None) -> Snapshot:
         run = self._run
@@ -102,7 +104,13 @@ class Observer:
             key=lambda event: event.elapsed_s,
         )
         restart = next((event for event in reversed(events) if restarts_wait(event.what)), None)
-        readiness = self._readiness(restart.elapsed_s if restart else 0.0, now)
+        since = restart.elapsed_s if restart else 0.0
+        last = self._judged
+        if last and last[0] == since and at is None and 0 <= now - last[1] < _VERDICT_LASTS_S:
+            readiness = last[2]
+        else:
+            readiness = self._readiness(since, now)
+            self._judged = (since, now, readiness)
         utc = run.utc_at(now)
         silence = 0.0
         if at is None and logger.state == "dead":

@@ -1,0 +1,90 @@
+"""The bars that stay on top of every page: the logger, the verdict and the alarms."""
+
+import math
+import time
+
+from rich.text import Text
+
+from analysis.steady.durations import spell_duration
+from daq.snapshot_words import alarm_text, elapsed_text, headline, waiting_text
+from tui.panel import Panel
+from tui.styles import BAD, GOOD, QUIET, WAITING, lines, plain
+from tui.view import View
+
+_MOST_ALARMS = 3
+
+
+class TitleBar(Panel):
+    def __init__(self, file_name: str) -> None:
+        super().__init__()
+        self._file_name = file_name
+
+    def draw(self, view: View) -> Text:
+        snapshot = view.snapshot
+        clock = time.strftime("%d %b %H:%M", time.localtime(snapshot.utc))
+        right = plain(f"  {elapsed_text(snapshot.time_s)}  ", "bold") + plain(f"{clock} ", QUIET)
+        left = _mode(view)
+        if view.rig.simulated:
+            left += Text(" ") + plain(" SIMULATED ", f"bold reverse {WAITING}")
+        left += plain(f" {view.rig.name} ", "bold") if view.rig.name else Text()
+        left += plain(f" {self._file_name}", QUIET)
+        left.truncate(max(self.size.width - right.cell_len, 1), overflow="ellipsis", pad=True)
+        return left + right
+
+
+def _mode(view: View) -> Text:
+    cursor, state = view.cursor, view.snapshot.logger.state
+    mode = plain(" LOGGER DEAD ", BAD) if state == "dead" else Text()
+    if cursor.at is not None:
+        pace = f"×{cursor.speed:g}" if cursor.playing else "PAUSED"
+        return mode + plain(f" REPLAY {pace} ", f"bold reverse {WAITING}")
+    if state == "live":
+        return plain(" LIVE ", f"bold reverse {GOOD}")
+    return mode or plain(" FINISHED ", "bold reverse")
+
+
+class VerdictBar(Panel):
+    def draw(self, view: View) -> Text:
+        snapshot, now = view.snapshot, view.cursor.at is None
+        ready, state = snapshot.readiness.ready, snapshot.logger.state
+        dead = now and state == "dead"
+        words, reason = headline(snapshot), snapshot.readiness.reason
+        if dead:
+            words = "THE LOGGER IS DEAD"
+            reason += ". Restart it with: tieline log … --resume"
+        elif now and state == "live":
+            words += " TO SAMPLE" * ready
+        else:
+            words = f"{'At the end' if now else 'Then'}: {words}"
+        self.set_class(ready, "ready")
+        self.set_class(dead, "dead")
+        sign = "✖" if dead else "✔" if ready else "…"
+        first = plain(f" {sign} {words} ", "bold reverse" if ready or dead else "bold")
+        return lines([first + plain(f"  {waiting_text(snapshot)}"), plain(f"   {reason}")])
+
+
+class AlarmBar(Panel):
+    """Alarms, and instruments at fault. It takes no room while there are none."""
+
+    def draw(self, view: View) -> Text:
+        snapshot = view.snapshot
+        alarms = sorted(snapshot.alarms, key=lambda alarm: alarm.acknowledged)
+        rows = [
+            plain(f" {alarm_text(alarm)} ", WAITING if alarm.acknowledged else BAD)
+            for alarm in alarms
+        ]
+        if faulty := [f"{name}: {fault}" for name, fault in snapshot.health.items() if fault]:
+            rows.append(plain(f" FAULT {'; '.join(faulty)} ", BAD))
+        if len(rows) > _MOST_ALARMS:
+            rows[_MOST_ALARMS - 1 :] = [
+                plain(f" and {len(rows) - _MOST_ALARMS + 1} more: see page 2 ", BAD)
+            ]
+        self.display = bool(rows)
+        return lines(rows)
+
+
+class ZoomLabel(Panel):
+    def draw(self, view: View) -> Text:
+        span = view.cursor.span
+        shown = "whole run" if math.isinf(span) else spell_duration(span)
+        return plain(f"+/- zoom: {shown} ", QUIET)

@@ -1,0 +1,159 @@
+"""The panels that are tables: channels, instruments, events, GC samples and points."""
+
+import time
+
+from rich.text import Text
+
+from analysis.uncertainty import concise
+from daq import snapshot_words as words
+from daq.runs.events import Alarm, Event, Gap, Note, Problem, SetResult
+from daq.snapshot import ChannelState, restarts_wait
+from tui.charts import pressure_unit
+from tui.panel import Panel
+from tui.styles import (
+    BAD,
+    GOOD,
+    QUIET,
+    STATE_STYLES,
+    TRACE,
+    WAITING,
+    columns,
+    heading,
+    lines,
+    plain,
+    unit_text,
+)
+from tui.view import View
+
+
+def _value_cells(state: ChannelState) -> list[Text]:
+    value = plain(words.value_text(state), f"strike {QUIET}" if state.stale else "bold")
+    return [plain(state.channel.name), value, plain(unit_text(state.channel.unit), QUIET)]
+
+
+class VerdictList(Panel):
+    """The judged channels, those that hold the rig up first."""
+
+    def draw(self, view: View) -> Text:
+        rows = []
+        for state in view.snapshot.channels.values():
+            if verdict := state.verdict:
+                word = plain(verdict.state, STATE_STYLES[verdict.state])
+                if state.fault:
+                    word = plain(words.condition_text(state), BAD)
+                cells = [*_value_cells(state), word, plain(verdict.reason, QUIET)]
+                rows.append((verdict.steady and not state.fault, cells))
+        if not rows:
+            return plain("Give a channel a tolerance in the rig file to get a verdict.", QUIET)
+        rows.sort(key=lambda row: row[0])
+        return lines(columns([cells for _, cells in rows], right=[1]))
+
+
+class ChannelList(Panel):
+    BORDER_TITLE = "Channels"
+
+    def draw(self, view: View) -> Text:
+        rows = [heading("", "value", "", "age", "status", "verdict", "final", "left")]
+        reasons = []
+        for name, state in view.snapshot.channels.items():
+            condition = words.condition_text(state)
+            style = BAD if state.fault else QUIET if condition == "ok" else WAITING
+            row = [*_value_cells(state), plain(words.age_text(state)), plain(condition, style)]
+            if verdict := state.verdict:
+                row += [
+                    plain(verdict.state, STATE_STYLES[verdict.state]),
+                    plain(words.number_text(state.channel, verdict.final_value)),
+                    plain(words.wait_text(verdict.time_left)),
+                ]
+                reasons.append([plain(name), plain(verdict.reason, QUIET)])
+            rows.append(row + [Text()] * (len(rows[0]) - len(row)))
+        table = columns(rows, right=[1, 3, 6, 7])
+        return lines([*table, Text(), *columns(reasons)] if reasons else table)
+
+
+class HealthList(Panel):
+    BORDER_TITLE = "Instruments and alarms"
+
+    def draw(self, view: View) -> Text:
+        rows = []
+        for name, fault in view.snapshot.health.items():
+            entry = view.rig.instruments.get(name)
+            where = f"{entry.driver} {entry.port}" if entry else ""
+            state = plain("FAULT", BAD) if fault else plain("ok", GOOD)
+            rows.append([plain(name), state, plain(fault) if fault else plain(where, QUIET)])
+        alarms = [plain(words.alarm_text(alarm), WAITING) for alarm in view.snapshot.alarms]
+        return lines([*columns(rows), *alarms])
+
+
+class EventList(Panel):
+    """The newest `most` events, newest first."""
+
+    BORDER_TITLE = "Events"
+
+    def __init__(self, most: int, *, clock: bool) -> None:
+        super().__init__()
+        self._most, self._clock = most, clock
+
+    def subject(self, view: View) -> object:
+        return len(view.snapshot.events)
+
+    def draw(self, view: View) -> Text:
+        events = view.snapshot.events
+        rows = [self._row(event) for event in reversed(events[-self._most :])]
+        if len(events) > self._most:
+            rows.append(plain(f"{len(events) - self._most} earlier: go back with ←", QUIET))
+        return lines(rows)
+
+    def _row(self, event: Event) -> Text:
+        what = event.what
+        when = f"{words.elapsed_text(event.elapsed_s):>8}  "
+        if self._clock:
+            when = time.strftime("%d %b %H:%M:%S ", time.localtime(event.utc)) + when
+        style = "bold" if restarts_wait(what) else TRACE if isinstance(what, Note) else ""
+        if isinstance(what, Alarm | Problem | Gap) or (isinstance(what, SetResult) and not what.ok):
+            style = f"bold {WAITING}"
+        return plain(when, QUIET) + plain(what.describe(), style)
+
+
+class SampleList(Panel):
+    BORDER_TITLE = "GC samples of this loading"
+
+    def draw(self, view: View) -> Text:
+        rows = [plain(view.results.problem, WAITING)] if view.results.problem else []
+        for phase in view.results.phases:
+            summary = [f"mean {phase.mean:.4f}, u {phase.u:.4f}"] if phase.mean is not None else []
+            summary += phase.flags or ["converged"] * (phase.mean is not None)
+            summary += [f"{phase.awaited} awaited"] * bool(phase.awaited)
+            rows.append(plain(f"{phase.phase}: ", "bold") + plain("; ".join(summary)))
+            rows += columns(
+                [
+                    [
+                        plain(f" #{number}", QUIET),
+                        plain("-" if each.fraction is None else f"{each.fraction:.4f}"),
+                        plain(each.file, QUIET),
+                        plain(each.left_out, WAITING),
+                    ]
+                    for number, each in enumerate(phase.injections, 1)
+                ]
+            )
+        return lines(rows) or plain("None yet. Press s as you take one.", QUIET)
+
+
+class PointList(Panel):
+    BORDER_TITLE = "Points"
+
+    def draw(self, view: View) -> Text:
+        if not view.results.points:
+            return plain("None yet. A sample or an accept makes one.", QUIET)
+        unit, scale = pressure_unit(view)
+        rows = [heading("", "T / K", f"P / {unit}", "x1", "y1", "")]
+        for number, point in enumerate(view.results.points, 1):
+            figures = (
+                concise(point.T),
+                concise(point.P, scale),
+                concise(point.x1),
+                concise(point.y1),
+            )
+            flags = plain(", ".join(point.flags), WAITING)
+            rows.append([plain(str(number), QUIET), *map(plain, figures), flags])
+        return lines(columns(rows))
