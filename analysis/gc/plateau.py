@@ -8,7 +8,7 @@ differ from the rest: a sound series loses something about once in a hundred.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc, stdtrit
+from scipy.special import fdtrc
 
 FEWEST = 3
 _RISK = 0.01
@@ -44,8 +44,6 @@ def find_plateau(x: np.ndarray) -> Plateau:
         kept = fewer
     if _drifts(series, everything) and _line_scatter(series, everything) <= _scatter(series, kept):
         return Plateau(tuple(everything), {}, True)
-    while len(kept) > FEWEST and kept[0] > 0 and _still_approaching(series, kept):
-        kept = kept[1:]
     reasons = {
         i: BEFORE if i < kept[0] else AFTER if i > kept[-1] else OUTLIER
         for i in everything
@@ -73,14 +71,6 @@ def _best_subset(series: np.ndarray, kept: list[int]) -> list[int] | None:
             if chance < lowest:
                 best, lowest = subset, chance
     return best
-
-
-def _still_approaching(series: np.ndarray, kept: list[int]) -> bool:
-    """Once carry-over is shown, less proof is needed that the next value has some left."""
-    rest = series[kept[1:]]
-    before, first = series[kept[0] - 1 : kept[0] + 1] - rest.mean(axis=0)
-    spread = np.maximum(rest.std(axis=0, ddof=1), _FINEST) * (1 + 1 / len(rest)) ** 0.5
-    return bool(np.any(np.sign(before) * first / spread > stdtrit(len(rest) - 1, 0.9)))
 
 
 def _squares(series: np.ndarray, rows: list[int]) -> np.ndarray:

@@ -9,6 +9,7 @@ import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
@@ -19,6 +20,7 @@ from models.errors import InputError
 
 # Two ends that agree this well pass, however precise the injections are.
 AGREEMENT = 0.01
+_POOR_SCATTER = 0.05
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,18 @@ class ResponseFit:
     record: ResponseFactors
     checks: tuple[EndCheck, ...]
     warnings: tuple[str, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Each component's factor with its standard uncertainty."""
+        record = self.record
+        return [
+            {
+                "component": name,
+                "factor": factor,
+                "u_factor": factor * record.covariance[i][i] ** 0.5,
+            }
+            for i, (name, factor) in enumerate(zip(record.components, record.factors, strict=True))
+        ]
 
 
 @dataclass(frozen=True)
@@ -94,6 +108,9 @@ def fit_response_factors(
             for pair in combinations(range(len(components)), 2)
         ]
     covariance, dof = _add_systematic(estimate, components, checks, u_standards)
+    if method == "area-ratio":
+        to_last = np.eye(len(components)) - np.eye(len(components))[-1]
+        covariance = to_last @ covariance @ to_last.T
     present = np.where(amounts > 0, spanned, np.nan)
     record = ResponseFactors(
         method=method,
@@ -108,6 +125,11 @@ def fit_response_factors(
         windows=dict(windows or {}),
         standards=tuple(standards),
     )
+    if estimate.scatter > _POOR_SCATTER:
+        warnings.append(
+            f"The areas scatter by {100 * estimate.scatter:.0f} % about the fit. Check the "
+            "amounts, and that each area belongs to its component."
+        )
     warnings += [_explain(check) for check in checks if check.verdict != "pass"]
     return ResponseFit(record, tuple(checks), tuple(warnings))
 

@@ -1,7 +1,9 @@
 """The stored record of a GC calibration: n_i = F_i·A_i."""
 
 import datetime
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Literal, Self
 
 import numpy as np
@@ -9,7 +11,8 @@ import tomli_w
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from analysis.gc.peaks import Window, check_windows
-from analysis.toml_files import Section, check_format, parse_toml, validate
+from analysis.toml_files import Section, check_format, parse_toml, read_toml_text, validate
+from models.errors import InputError
 
 FORMAT = "tieline-response-factors"
 VERSION = 1
@@ -77,3 +80,24 @@ def parse_response_factors(text: str, source: str) -> ResponseFactors:
     check_format(document, source, FORMAT, VERSION)
     del document["format"], document["version"]
     return validate(ResponseFactors, document, source)
+
+
+def load_response_factors(path: Path, windows: Mapping[str, Window]) -> ResponseFactors:
+    """The record in a file, with `windows` in place of its own for the components they name."""
+    record = parse_response_factors(read_toml_text(path), str(path))
+    merged = record.windows | windows_by_component(windows, record.components)
+    check_windows(merged)
+    return record.model_copy(update={"windows": merged})
+
+
+def windows_by_component(
+    windows: Mapping[str, Window], components: Sequence[str]
+) -> dict[str, Window]:
+    spelt = {name.casefold(): name for name in components}
+    for name in windows:
+        if name.casefold() not in spelt:
+            raise InputError(
+                f"There is a window for {name}, but the components are {', '.join(components)}. "
+                "Use the same names."
+            )
+    return {spelt[name.casefold()]: window for name, window in windows.items()}

@@ -1,0 +1,1 @@
+"""Finds the peaks of a trace, their limits and their areas, with no settings."""

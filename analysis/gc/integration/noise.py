@@ -1,0 +1,85 @@
+"""A trace's noise, its spikes, and the smoothing that its peaks can bear."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import find_peaks
+
+# Stands in for the noise of a computed trace, as a share of its range.
+_LEAST_NOISE = 1e-7
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Standard deviations: as recorded, and after a Gaussian filter of `sigma` points."""
+
+    raw: float
+    sigma: float
+    smoothed: float
+
+    def after(self, sigma: float) -> float:
+        """What is left after another filter. Correlated noise averages away more slowly."""
+        white = max(self.raw, self.smoothed * np.sqrt(3.5 * self.sigma))
+        return float(min(self.raw, white / np.sqrt(3.5 * sigma)))
+
+
+def resolution(y: np.ndarray) -> float:
+    """The least step between two values: one count, for a digitised signal."""
+    steps = np.diff(np.unique(y))
+    return float(steps.min()) if steps.size else 0.0
+
+
+def noise_level(y: np.ndarray, block: int = 32) -> float:
+    """The scatter about a parabola in the quieter blocks, which hold no peak.
+
+    Differences between neighbours would miss most of the noise of a filtered detector.
+    """
+    block = max(8, min(block, len(y) // 12))
+    blocks = y[: len(y) // block * block].reshape(-1, block).T
+    design = np.vander(np.linspace(-1, 1, block), 3)
+    residuals = blocks - design @ np.linalg.lstsq(design, blocks, rcond=None)[0]
+    scatter = np.sqrt((residuals**2).sum(axis=0) / (block - 3))
+    least = _LEAST_NOISE * np.ptp(y)
+    # An instrument may hold its output for a while, which says nothing of its noise.
+    if np.mean(scatter > least) > 0.7:
+        scatter = scatter[scatter > least]
+    quiet = scatter[scatter <= 4 * np.quantile(scatter, 0.08)]
+    return float(max(np.median(quiet), least))
+
+
+def remove_spikes(y: np.ndarray, noise: float) -> tuple[np.ndarray, int]:
+    """Replace single points that jump out of a smooth run, and count them."""
+    steps = np.diff(y)
+    chord = (steps[1:-2] + steps[2:-1]) / 2
+    jump = (steps[1:-2] - steps[2:-1]) / 2
+    bend = np.abs(steps[:-3] - chord) + np.abs(steps[3:] - chord)
+    spikes = np.flatnonzero(np.abs(jump) > np.maximum(10 * noise, 4 * bend))
+    cleaned = y.copy()
+    cleaned[spikes + 2] -= jump[spikes]
+    return cleaned, len(spikes)
+
+
+def narrow_width(y: np.ndarray, noise: float) -> float:
+    """The width at half height, in points, of the narrower of the clear peaks."""
+    for prominence in (30 * noise, 12 * noise):
+        found = [find_peaks(s * y, prominence=prominence, width=2, wlen=20_001) for s in (1, -1)]
+        widths = np.concatenate([properties["widths"] for _, properties in found])
+        if widths.size:
+            return float(np.quantile(widths, 0.2, method="lower"))
+    return max(8.0, len(y) / 200)
+
+
+def smooth(y: np.ndarray, sigma: float) -> np.ndarray:
+    """A Gaussian filter. The ends are mirrored through their last point, which keeps a slope."""
+    margin = min(int(4 * sigma) + 1, len(y) - 1)
+    padded = np.pad(y, margin, mode="reflect", reflect_type="odd")
+    return gaussian_filter1d(padded, sigma)[margin:-margin]
+
+
+def smooth_part(y: np.ndarray, start: int, end: int, sigma: float) -> np.ndarray:
+    """The points from `start` to `end`, either way round, smoothed with those beyond them."""
+    low, high = sorted((start, end))
+    first = max(0, low - int(4 * sigma) - 1)
+    part = smooth(y[first : high + int(4 * sigma) + 2], sigma)[low - first : high - first + 1]
+    return part if start <= end else part[::-1]

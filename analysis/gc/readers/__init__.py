@@ -1,0 +1,1 @@
+"""One reader per instrument format. `formats` picks the right one."""
