@@ -15,6 +15,7 @@ _WORD = re.compile(
 # A name keeps the unit that follows it: T (K), p / kPa, x1 [mol %].
 _NAME = re.compile(r'"[^"]*"|(?i:date time)\b|(?:[(\[][^)\]]*[)\]]| ?/ ?| (?=[(\[%])|\S)+')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
+_PLAIN = re.compile(r"[-+\d.,eE\s]+")
 Word = re.Match[str]
 
 
@@ -25,7 +26,14 @@ def aligned_records(lines: Iterable[str], sample: list[str]) -> Iterator[Record]
     # The widest row that is not a rarity: many rows may lack their last value.
     width = max((n for n in counts if counts[n] >= len(rows) / 5), default=0)
     model = next((words for words in rows if len(words) == width), [])
+    latest = None
     for number, line in enumerate(lines, 1):
+        # The usual row needs none of the care below.
+        if _PLAIN.fullmatch(line) and len(cells := line.split()) == width:
+            latest = line
+            yield number, cells
+            continue
+        model, latest = _words(latest) if latest else model, None
         words = _words(line)
         if not words:
             continue

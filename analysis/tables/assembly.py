@@ -43,7 +43,9 @@ def block_table(
     footnotes = frozenset(note[0] for note in notes if re.match(r"[a-f]([ ):]|[A-Z])", note))
     # A sheet's numbers come to us with a point, whatever the spreadsheet showed.
     stated = MARKS[options.decimal] if grid.separator else None
-    seen = marks_in(column.cells for column in columns) if grid.separator else frozenset(".")
+    seen = (
+        marks_in((c.cells for c in columns), grid.separator) if grid.separator else frozenset(".")
+    )
     return Table(
         grid.source,
         tuple(columns),

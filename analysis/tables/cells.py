@@ -45,9 +45,9 @@ def classify(cells: Cells) -> Kinds:
     """
     kinds = np.full(len(cells), VALUE, np.uint8)
     kinds[cells == ""] = EMPTY
-    unsigned = np.strings.lstrip(cells, "+-.")
-    others = np.strings.lstrip(unsigned, "0123456789.,:/-+") != ""
-    others |= (unsigned == "") & (kinds == VALUE)
+    # Most cells are digits and punctuation, which need no closer look.
+    others = np.strings.lstrip(cells, "0123456789.,:/-+") != ""
+    others |= (kinds == VALUE) & (np.strings.lstrip(cells, ".,:/-+") == "")
     kinds[others] = [kind_of(cell) for cell in cells[others].tolist()]
     return kinds
 

@@ -1,8 +1,8 @@
 """A file's or a sheet's cells, before anything is known about their meaning."""
 
-from collections.abc import Iterable, Sequence
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,29 +97,41 @@ def build_grid(
     check_size(source, cells=capacity)
     cells: Cells = np.empty(capacity, STRINGS)
     kinds: Kinds = np.empty(capacity, np.uint8)
-    lengths, numbers = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+    lengths, numbers = array("q"), array("q")
     filled = 0
-    records = (record for record in records if any(record[1]))
-    while batch := list(islice(records, 2000)):
-        batch_numbers, rows = zip(*batch, strict=True)
-        numbers.append(np.array(batch_numbers))
-        lengths.append(np.array([len(row) for row in rows]))
-        check_size(source, columns=lengths[-1].max())
-        stripped = np.array(list(map(str.strip, chain.from_iterable(rows))), STRINGS)
-        end = filled + len(stripped)
+    for batch in _batches(source, records, lengths, numbers):
+        end = filled + len(batch)
         if end > len(cells):
             check_size(source, cells=end)
             cells, kinds = np.resize(cells, 2 * end), np.resize(kinds, 2 * end)
-        cells[filled:end], kinds[filled:end] = stripped, classify(stripped)
+        cells[filled:end] = list(map(str.strip, batch))
+        kinds[filled:end] = classify(cells[filled:end])
         filled = end
-    length = np.concatenate(lengths)
+    length = np.array(lengths, np.int64)
     return Grid(
         source,
         cells[:filled],
         kinds[:filled],
         np.cumsum(length) - length,
         length,
-        np.concatenate(numbers),
+        np.array(numbers, np.int64),
         separator,
         cut_short,
     )
+
+
+def _batches(
+    source: str, records: Iterable[Record], lengths: "array[int]", numbers: "array[int]"
+) -> Iterator[list[str]]:
+    """The cells of the rows that are not empty, while noting each row's length and number."""
+    batch: list[str] = []
+    for number, row in records:
+        if any(row):
+            batch += row
+            lengths.append(len(row))
+            numbers.append(number)
+            if len(batch) > COLUMN_LIMIT:
+                check_size(source, columns=len(row))
+                yield batch
+                batch = []
+    yield batch

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from analysis.tables.cells import TEXT, VALUE, Cells, split_number, to_float
 from analysis.tables.columns import Column
+from analysis.tables.times import is_moment
 from analysis.units import everyday_unit, find_unit
 
 # SCPI instruments report an overload as ±9.9E37, and "not a number" as 9.91E37.
@@ -34,11 +35,15 @@ class Parsed:
     """Cells such as 1,234, whose value hangs on the decimal mark."""
 
 
-def marks_in(columns: Iterable[Cells]) -> frozenset[str]:
+def marks_in(columns: Iterable[Cells], separator: str | None = None) -> frozenset[str]:
     """The decimal marks that a sample of the cells proves to be in use."""
     sample = {cell for cells in columns for cell in cells[:: len(cells) // _SAMPLE + 1].tolist()}
-    numbers = (found[0] for found in map(split_number, sample) if found)
-    return frozenset(filter(None, map(_proven_mark, numbers)))
+    numbers = [found[0] for found in map(split_number, sample) if found and not is_moment(found[0])]
+    proven = frozenset(filter(None, map(_proven_mark, numbers)))
+    # Semicolons separate cells where the comma is taken.
+    if not proven and separator == ";" and not any("." in number for number in numbers):
+        return frozenset(",")
+    return proven
 
 
 def _proven_mark(number: str) -> str | None:

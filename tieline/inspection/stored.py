@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,10 @@ def show_run(path: Path) -> Outcome:
 
 def show_toml(path: Path) -> Outcome:
     text, source = read_toml_text(path), str(path)
-    stated = parse_toml(text, source).get("format")
+    document = parse_toml(text, source)
+    stated = document.get("format")
+    if stated == "tieline-model":
+        return _show_model(path, document)
     if stated == calibration.FORMAT:
         record = calibration.parse_calibration(text, source)
         return _outcome(path, "calibration", record.model_dump(exclude={"covariance"}))
@@ -38,6 +42,18 @@ def show_toml(path: Path) -> Outcome:
         factors = response_record.parse_response_factors(text, source)
         return _outcome(path, "response-factors", factors.model_dump(exclude={"covariance"}))
     return _outcome(path, "rig", _rig_facts(load_rig(path)))
+
+
+def _show_model(path: Path, document: Mapping[str, Any]) -> Outcome:
+    # Only a model file is worth the time that the solvers take to load.
+    from analysis.regression.model_file import load_model
+
+    warnings = load_model(path).warnings
+    shown = ("model", "alpha", "cross_term", "simulated", "parameters", "isotherms", "range")
+    constants = ("name", "cas", "Tc_K", "Pc_Pa", "omega")
+    facts = {key: document[key] for key in shown if key in document}
+    facts["components"] = [{key: c.get(key) for key in constants} for c in document["components"]]
+    return replace(_outcome(path, "model", facts), warnings=warnings)
 
 
 def _rig_facts(rig: Rig) -> dict[str, Any]:
