@@ -27,18 +27,6 @@ def peaks_of(t, y):
         ([(100, -1000, 2, 1), (200, -400, 3, 1)], 0.02, 0.01),
         ([(100, 1e5, 2, 1), (150, 20, 2, 0)], 0, 0.02),
     ],
-        "resolved",
-        "drifting",
-        "tailing",
-        "unlike-widths",
-        "fused",
-        "on-a-tail",
-        "rider",
-        "negative-between",
-        "negative-beside",
-        "only-negative",
-        "trace",
-    ],
 )
 def test_simulated_peaks_get_their_true_areas_and_signs(signal, shapes, drift, tolerance):
     peaks = peaks_of(*signal(*shapes, drift=drift))
