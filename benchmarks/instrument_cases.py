@@ -6,6 +6,9 @@ The two are chosen to have replies that look alike, so that one could pass for t
 from dataclasses import dataclass
 from typing import Any
 
+from instruments.catalogue import find_driver
+from instruments.instrument import Instrument
+
 
 @dataclass(frozen=True)
 class Case:
@@ -19,11 +22,21 @@ class Case:
         return " ".join(dict.fromkeys([self.driver, self.variant])).strip()
 
     @property
+    def talks_unasked(self) -> bool:
+        return self.driver == "sd200" or (self.driver == "line" and "pattern" in self.reads["a"])
+
+    @property
     def variant(self) -> str:
-        listening = self.driver == "line" and "command" not in self.reads["a"]
+        listening = self.driver == "line" and self.talks_unasked
         marked = "with marker" if "marker" in self.settings else ""
         stated = self.settings.get("protocol") or self.settings.get("units")
         return stated or ("listening" if listening else marked)
+
+    def configure(self, **settings: Any) -> tuple[type[Instrument], Any, dict[str, Any]]:
+        """The driver, with its validated settings and reads."""
+        driver = find_driver(self.driver)
+        reads = {name: driver.Read.model_validate(read) for name, read in self.reads.items()}
+        return driver, driver.Settings.model_validate(self.settings | settings), reads
 
 
 _REGISTERS = {"a": {"register": 128, "scale": 0.1}, "b": {"register": 140, "scale": 0.1}}

@@ -87,6 +87,10 @@ class MissingReplies:
     def __init__(self) -> None:
         self._timeouts: deque[tuple[Hashable, float]] = deque(maxlen=256)
 
+    def __bool__(self) -> bool:
+        self._expire()
+        return bool(self._timeouts)
+
     def add(self, shape: Hashable) -> None:
         self._timeouts.append((shape, time.monotonic()))
 

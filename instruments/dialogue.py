@@ -69,6 +69,9 @@ class Dialogue:
         reply = self._exchange(query)
         if reply.shape == query.shape:
             self._rule_out_rivals(query)
+        elif (query.marker or self._link.missing) and not self._backlog.rivals(query):
+            # Refusals all look alike, so this may have been a stray one.
+            self.distrust(query)
         return reply
 
     def distrust(self, query: Query) -> None:
@@ -203,6 +206,8 @@ class Dialogue:
             if marker and marker.is_answered_by(frame):
                 self._marker_works[marker.request] = True
                 return
+        if marker:
+            self._link.missing.add(marker.shape)
 
     def _exchange(self, query: Query) -> Frame:
         self._send(query)

@@ -265,7 +265,7 @@ def test_isco_summary_has_fixed_units(bench, outcome):
 
 
 def test_a_busy_pump_is_asked_again(bench, outcome):
-    replies = iter([b"", *PUMP.values(), b"B 9E\r", b"R00DPRESSA=1450.0D7\r"])
+    replies = iter([b"", *PUMP.values(), b"B 9E\r", b"R005READYA4\r", b"R00DPRESSA=1450.0D7\r"])
     pump = bench.scripted("isco", {"P": "pressure"}, lambda request: next(replies), units="panel")
     assert outcome(pump) == 1450
 
