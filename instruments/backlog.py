@@ -77,6 +77,13 @@ class Backlog:
         self._uncounted.clear()
 
 
+@dataclass(frozen=True, slots=True)
+class _Missing:
+    shape: Hashable
+    since: float
+    awaited_until: float
+
+
 class MissingReplies:
     """The replies that timed out on one port and have not been seen since.
 
@@ -85,26 +92,32 @@ class MissingReplies:
     """
 
     def __init__(self) -> None:
-        self._timeouts: deque[tuple[Hashable, float]] = deque(maxlen=256)
+        self._entries: deque[_Missing] = deque(maxlen=LISTED_RUNS)
 
     def __bool__(self) -> bool:
         self._expire()
-        return bool(self._timeouts)
+        return bool(self._entries)
 
-    def add(self, shape: Hashable) -> None:
-        self._timeouts.append((shape, time.monotonic()))
+    def add(self, shape: Hashable, grace: float = 0.0) -> None:
+        now = time.monotonic()
+        self._entries.append(_Missing(shape, now, now + grace))
 
     def arrived(self, shape: Hashable) -> None:
-        self._expire()
-        if entry := next((entry for entry in self._timeouts if entry[0] == shape), None):
-            self._timeouts.remove(entry)
+        if entries := self._of(shape):
+            self._entries.remove(entries[0])
 
     def age(self, shape: Hashable) -> float:
         """Seconds since a reply of this shape last went missing; infinite if none is."""
+        return time.monotonic() - max((entry.since for entry in self._of(shape)), default=-math.inf)
+
+    def awaited_until(self, shape: Hashable) -> float:
+        """When the grace of every missing reply of this shape is over."""
+        return max((entry.awaited_until for entry in self._of(shape)), default=0.0)
+
+    def _of(self, shape: Hashable) -> list[_Missing]:
         self._expire()
-        times = [when for missing, when in self._timeouts if missing == shape]
-        return time.monotonic() - max(times, default=-math.inf)
+        return [entry for entry in self._entries if entry.shape == shape]
 
     def _expire(self) -> None:
-        while self._timeouts and time.monotonic() - self._timeouts[0][1] > WATCH_TIME:
-            self._timeouts.popleft()
+        while self._entries and time.monotonic() - self._entries[0].since > WATCH_TIME:
+            self._entries.popleft()

@@ -1,13 +1,14 @@
 """Requests and replies with one instrument, such that no reply answers the wrong request.
 
 Most replies do not say what they answer, so after a timeout the next reply may be the late one.
-Three rules deal with that, for every protocol:
+These rules deal with that, for every protocol:
 
-1. A request is not sent while an earlier one with a reply of the same shape is unanswered.
+1. A reply that timed out is given two more timeouts before a like one is asked for.
+2. A request is not sent while an earlier one with a reply of the same shape is unanswered.
    A marker goes first. Replies come in order, so the marker's proves that the late one is past.
-2. If the instrument answers no marker, the request is sent once for nothing, and the line must
+3. If the instrument answers no marker, the request is sent once for nothing, and the line must
    then fall silent.
-3. While a reply is unaccounted for, a reading counts only if no second candidate follows it.
+4. While a reply is unaccounted for, a reading counts only if no second candidate follows it.
 """
 
 import time
@@ -18,6 +19,7 @@ from typing import TypeVar
 from instruments.backlog import LISTED_RUNS, WATCH_TIME, Backlog
 from instruments.errors import NoAnswer, NoReading
 from instruments.link import Link
+from instruments.markers import Markers
 from instruments.protocols.frames import Frame, Framing, Query, damaged, quote
 from instruments.readings import Status
 from instruments.settings import PortSettings
@@ -52,8 +54,7 @@ class Dialogue:
         self._echo = b""
         self._echoed = False
         self._listened_at = 0
-        # Whether each marker has been answered. One that is absent has not been tested.
-        self._marker_works: dict[bytes, bool] = {}
+        self._markers = Markers()
         self._marker_failed_last = False
 
     def tell(self, command: bytes) -> None:
@@ -64,9 +65,11 @@ class Dialogue:
 
     def ask(self, query: Query) -> Frame:
         """The reply to this very request, or the refusal of it. Otherwise raises NoReading."""
+        query = self._markers.with_best(query)
+        self._await_missing(query)
         if not self._is_clear_for(query) and not self._pass_marker(query):
             self._wait_out(query)
-        reply = self._exchange(query)
+        reply = self._exchange(query, grace=2 * self._timeout)
         if reply.shape == query.shape:
             self._rule_out_rivals(query)
         elif (query.marker or self._link.missing) and not self._backlog.rivals(query):
@@ -125,6 +128,14 @@ class Dialogue:
             return NoAnswer(Status.TIMEOUT, f"no reply within {self._timeout:g} s")
         return NoAnswer(trouble.damage, f"{_TROUBLES[trouble.damage]}: {quote(trouble.payload)}")
 
+    def _await_missing(self, query: Query) -> None:
+        """Rule 1."""
+        if until := self._link.missing.awaited_until(query.shape):
+            for frame in self._frames(until):
+                self._account_for(frame)
+                if self._link.missing.awaited_until(query.shape) < until:
+                    return
+
     def _is_clear_for(self, query: Query) -> bool:
         """Empty the line, and say whether the next reply of this shape must be this query's."""
         unasked = False
@@ -137,12 +148,12 @@ class Dialogue:
         return not self._backlog.rivals(query)
 
     def _pass_marker(self, query: Query) -> bool:
-        """Rule 1. False if there is no marker to rely on."""
+        """Rule 2. False if there is no marker to rely on."""
         if (marker := query.marker) is None:
             return False
         # Silence may mean a dead instrument or a marker that it ignores: try both ways in turn.
         failed_last, self._marker_failed_last = self._marker_failed_last, False
-        if not self._marker_works.get(marker.request, not failed_last):
+        if self._markers.is_ignored(marker) or (failed_last and not self._markers.works(marker)):
             return False
         for _ in range(LISTED_RUNS):
             # Behind many unanswered markers, the query itself is the better marker.
@@ -162,18 +173,19 @@ class Dialogue:
         except NoAnswer:
             self._marker_failed_last = True
             # For all we know, this instrument answers the marker as it does the query.
-            if marker.request not in self._marker_works and not self._backlog.rivals(query):
+            if not self._markers.works(marker) and not self._backlog.rivals(query):
                 self.distrust(query)
             raise
-        self._marker_works[marker.request] = True
+        self._markers.answered(marker)
 
     def _wait_out(self, query: Query) -> None:
-        """Rule 2. The more replies are due, the slower the instrument may be."""
+        """Rule 3. The more replies are due, the slower the instrument may be."""
         if not query.changes:
             self._exchange(query)
         silence = self._timeout * min(len(self._backlog) + 2, _PATIENCE)
         # The wait is a chance to test the marker at no cost.
-        if (marker := query.marker) and not self._marker_works.setdefault(marker.request, False):
+        if (marker := query.marker) and not self._markers.works(marker):
+            self._markers.doubt(marker)
             self._send(marker)
         else:
             marker = None
@@ -184,16 +196,17 @@ class Dialogue:
                 self._backlog.clear()
                 self._buffer = b""
             elif marker and marker.is_answered_by(due):
-                self._marker_works[marker.request], marker = True, None
+                self._markers.answered(marker)
+                marker = None
                 if self._is_clear_for(query) or self._pass_marker(query):
                     return
 
     def _rule_out_rivals(self, query: Query) -> None:
-        """Rule 3."""
+        """Rule 4."""
         age = self._link.missing.age(query.shape)
         marker = query.marker if age < WATCH_TIME else None
-        if marker and self._marker_works.get(marker.request, True):
-            self._marker_works.setdefault(marker.request, False)
+        if marker and not self._markers.is_ignored(marker):
+            self._markers.doubt(marker)
             self._send(marker)
         else:
             marker = None
@@ -204,12 +217,13 @@ class Dialogue:
                 self.distrust(query)
                 raise NoReading(Status.BAD_REPLY, "two replies came for one request")
             if marker and marker.is_answered_by(frame):
-                self._marker_works[marker.request] = True
+                self._markers.answered(marker)
                 return
         if marker:
             self._link.missing.add(marker.shape)
+            raise NoAnswer(Status.TIMEOUT, "the instrument fell silent before its reply was proved")
 
-    def _exchange(self, query: Query) -> Frame:
+    def _exchange(self, query: Query, grace: float = 0.0) -> Frame:
         self._send(query)
         trouble = None
         for frame in self._frames(time.monotonic() + self._timeout):
@@ -222,7 +236,7 @@ class Dialogue:
             trouble = frame if frame.damage else trouble
         failure = self._no_answer(trouble)
         if failure.status not in (Status.BAD_CHECKSUM, Status.PARTIAL_FRAME):
-            self._link.missing.add(query.shape)
+            self._link.missing.add(query.shape, grace)
         raise failure
 
     def _send(self, query: Query) -> None:

@@ -1,12 +1,13 @@
 """One port, held exclusively and shared by the instruments on it."""
 
 import hashlib
+import tempfile
 import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
+from pathlib import Path
 
 import filelock
-import platformdirs
 
 from instruments.backlog import MissingReplies
 from instruments.errors import PortError, SettingError
@@ -78,15 +79,14 @@ class Link:
         if self._locked or not self._remote:
             return
         digest = hashlib.sha256(canonical_name(self.name).encode()).hexdigest()[:16]
-        folder = platformdirs.user_cache_path("tieline") / "ports"
+        path = Path(tempfile.gettempdir()) / f"tieline-port-{digest}.lock"
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            lock = filelock.FileLock(folder / f"{digest}.lock", timeout=0, thread_local=False)
-            self._lock.enter_context(lock)
+            self._lock.enter_context(filelock.FileLock(path, timeout=0, thread_local=False))
+            self._lock.callback(_remove, path)
         except filelock.Timeout:
             raise port_in_use(self.name) from None
         except (OSError, NotImplementedError):
-            pass  # a read-only home folder is no reason to lose a run
+            pass  # a lock file that cannot be made is no reason to lose a run
         self._locked = True
 
     def _connected(self) -> Transport:
@@ -103,6 +103,12 @@ class Link:
             with suppress(OSError):
                 self._transport.close()
         self._transport = None
+
+
+def _remove(lock_file: Path) -> None:
+    # Windows refuses while the lock is held; there filelock removes the file itself.
+    with suppress(OSError):
+        lock_file.unlink()
 
 
 def share_links(instruments: Mapping[str, PortSettings]) -> dict[str, Link]:
@@ -132,6 +138,8 @@ def _check_neighbours(names: str, first: PortSettings, second: PortSettings) -> 
                     f"{share} but differ in {key} ({getattr(first, key)} and "
                     f"{getattr(second, key)}). Set both the same, on their panels too."
                 )
+    if first.addressed_in_commands or second.addressed_in_commands:
+        return
     addresses = [getattr(settings, "address", None) for settings in (first, second)]
     protocols = {getattr(settings, "protocol", type(settings)) for settings in (first, second)}
     if None in addresses or (addresses[0] == addresses[1] and len(protocols) == 1):

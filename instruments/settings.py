@@ -50,6 +50,8 @@ class PortSettings(Table):
 
     # The usual character format of each protocol, for drivers with a `protocol` key.
     formats: ClassVar[dict[str, str]] = {}
+    # Whether it can share a bus although it has no `address` key.
+    addressed_in_commands: ClassVar[bool] = False
 
     port: Annotated[str, AfterValidator(check_port_name)]
     baud: Baud = 9600

@@ -5,6 +5,7 @@ import os
 import re
 import select
 import socket
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -92,6 +93,8 @@ class SerialTransport:
                 write_timeout=None if port_kind(device) == "rfc2217" else _SEND_TIMEOUT,
                 exclusive=True,
             )
+            if bits == "7" and parity != "N" and port_kind(device) == "device":
+                _mark_parity_errors(self._port)
         except Exception as error:  # also termios.error and ValueError, for a refused setting
             raise _explain_refusal(device, error) from error
         # Modbus RTU needs 3.5 characters of silence between frames, and at least 1.75 ms.
@@ -115,6 +118,19 @@ class SerialTransport:
 
     def close(self) -> None:
         self._port.close()
+
+
+def _mark_parity_errors(port: serial.Serial) -> None:
+    """pyserial passes a byte with wrong parity as sound. POSIX can put FF 00 in front of it.
+
+    No driver accepts those bytes, so a text protocol with no checksum gains a check.
+    """
+    if sys.platform != "win32":
+        import termios
+
+        modes = termios.tcgetattr(port.fileno())
+        modes[0] = modes[0] & ~termios.IGNPAR | termios.INPCK | termios.PARMRK
+        termios.tcsetattr(port.fileno(), termios.TCSANOW, modes)
 
 
 def _explain_refusal(device: str, error: Exception) -> PortError:

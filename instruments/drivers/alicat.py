@@ -35,6 +35,7 @@ _SPOILED_BY = {
 
 
 def _shape(line: bytes) -> Hashable:
+    line = line.strip(b"\0 ")
     if match := _FIRMWARE.fullmatch(line):
         return match[1].upper(), "firmware"
     if match := _DATA.fullmatch(line):

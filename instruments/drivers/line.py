@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -14,9 +14,9 @@ from instruments.readings import Status
 from instruments.settings import PortSettings, ReadSpec, Table, WireText
 from instruments.write_templates import WriteTemplate, fill
 
-# A character beyond ASCII is line noise, unless it is part of a unit or of a pattern.
+# A NUL or a character beyond ASCII is line noise, unless it is part of a unit or of a pattern.
 # Code page 437 puts the degree sign where Latin-1 has ø.
-_STRANGE = re.compile(r"[^\x00-\x7e]")
+_STRANGE = re.compile(r"[^\x01-\x7e]")
 _UNIT_SIGNS = re.compile(r"[°ºø] ?[CFK]|[µμ][A-Za-zΩ]|[A-Za-z][²³]|Ω")
 
 
@@ -37,6 +37,8 @@ class LineMarker(Table):
 
 
 class LineSettings(PortSettings):
+    addressed_in_commands: ClassVar = True
+
     terminator: WireText = "\r\n"
     reply_end: WireText = Field(default="\r\n", min_length=1)
     reply_lines: int = Field(default=1, ge=1, le=100)
@@ -130,7 +132,8 @@ class LineInstrument(Instrument[LineSettings, LineRead]):
     def _shape(self, line: bytes) -> Hashable:
         text, marker = _text(line), self.settings.marker
         strange = _STRANGE.findall(_UNIT_SIGNS.sub("", text))
-        if not all(any(sign in read.pattern for read in self.reads.values()) for sign in strange):
+        patterns = "".join(read.pattern for read in self.reads.values()).replace(r"\x00", "\0")
+        if not all(sign in patterns for sign in strange):
             return None
         if self._is_command(text.lstrip("> ")):
             return Status.ECHO

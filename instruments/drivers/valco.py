@@ -15,7 +15,7 @@ from instruments.protocols.lines import line_framing, shapes
 from instruments.readings import Status
 from instruments.settings import PortSettings, ReadSpec, Timeout
 
-_POSITION = rb'[0-9A-Z]? ?(?:CP ?|Position is +=? *"?)([AB]|\d{1,2})"?'
+_POSITION = rb'\x00*[0-9A-Z]? ?(?:CP ?|Position is +=? *"?)([AB]|\d{1,2})"?'
 _LETTERS = "AB"
 _POLL_PAUSE = 0.05
 
@@ -45,7 +45,7 @@ class ValcoValve(Instrument[ValcoSettings, ValcoRead]):
 
     def framing(self) -> Framing:
         return line_framing(
-            shapes(position=_POSITION, refusal=rb".*Bad command.*", id=rb"\w? ?ID *=[ -~]+")
+            shapes(position=_POSITION, refusal=rb".*Bad command.*", id=rb"\x00*\w? ?ID *=[ -~]+")
         )
 
     def measure(self, read: ValcoRead) -> float:

@@ -17,6 +17,7 @@ _STYLES = [
     for width in ("", *(f"0{size}" for size in range(2, 11)))
     for sign in ("", "+")
 ]
+_GROUP = re.compile(r"(?<!\\)\((?:\?P<value>|(?!\?))(?:[^()]|\([^()]*\))*\)")
 # Rewrites that turn the usual kinds of pattern into a line that fits.
 _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\(\?[imsx]+\)|(?<![\\\[])[\^$]|\\b", ""),
@@ -32,11 +33,17 @@ _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
 ]
 
 
-def _line_fitting(pattern: str) -> str:
-    text = re.sub(r"(?<!\\)\((?:\?P<value>|(?!\?))(?:[^()]|\([^()]*\))*\)", "0", pattern, count=1)
+def _line_fitting(pattern: str, number: str = "0") -> str:
+    text = _GROUP.sub("\ue000", pattern, count=1)
     for old, new in _REWRITES:
         text = re.sub(old, new, text)
-    return text
+    return text.replace("\ue000", number)
+
+
+def _sample(read: LineRead, decimal: str) -> str:
+    zeros = (format(0, style).replace(".", decimal) for style in _STYLES)
+    lines = (_line_fitting(read.pattern, zero) for zero in zeros)
+    return read.example or next(filter(read.span, lines), "")
 
 
 class LineEmulator(Emulator[LineSettings, LineRead]):
@@ -80,7 +87,7 @@ class LineEmulator(Emulator[LineSettings, LineRead]):
         )
 
     def _candidates(self, reads: list[LineRead]) -> Iterator[str]:
-        samples = [read.example or _line_fitting(read.pattern) for read in reads]
+        samples = [_sample(read, self.settings.decimal) for read in reads]
         lines = self.settings.reply_lines
         joined = [separator.join(samples) for separator in (" ", ",", "\n")]
         for text in (*samples, *(sample + "0" for sample in samples), *joined):

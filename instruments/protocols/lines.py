@@ -8,7 +8,7 @@ from instruments.readings import Status
 
 NUMBER = rb"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 
-_PADDING = b" \t\x00\x11\x13"
+_PADDING = b" \t\r\n\x11\x13"
 
 
 def line_framing(
@@ -25,7 +25,7 @@ def line_framing(
         found: list[bytes] = []
         start = 0
         for match in end.finditer(buffer):
-            if line := buffer[start : match.start()].strip(_PADDING + b"\r\n"):
+            if line := buffer[start : match.start()].strip(_PADDING):
                 found.append(line)
             start = match.end()
             if len(found) == lines:

@@ -162,7 +162,7 @@ class ModbusClient:
             self._framer.buildFrame(request),
             shape=(*sender, function, telling),
             refusal=(*sender, function | 0x80, b""),
-            marker=marker,
+            marker=None if self._transaction else marker,
             changes=function in (5, 6, 16),
             mirrored=function in (5, 6),
             numbered=self._transaction > 0,

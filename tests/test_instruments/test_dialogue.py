@@ -70,10 +70,19 @@ def test_no_pattern_of_lost_and_late_replies_gives_a_wrong_value(bench, seed, lo
     assert right_scans(bench.scripted("modbus", TWO, device, timeout=0.3), 200) > 10
 
 
-@pytest.mark.parametrize("lateness", [0.305 + 0.0137 * step for step in range(12)] + [3.0, 9.0])
+@pytest.mark.parametrize("lateness", [0.45, 3, 9, *(0.905 + 0.0137 * step for step in range(9))])
 def test_a_reply_that_others_have_overtaken_is_not_taken_either(bench, lateness):
     device = Device(bench.clock, lambda k: lateness if k == 5 else 0.02, in_order=False)
     assert right_scans(bench.scripted("modbus", TWO, device, timeout=0.3), 150) >= 147
+
+
+@pytest.mark.parametrize("every", [2, 3, 5, 7])
+@pytest.mark.parametrize("lateness", [0.35, 0.45, 0.85])
+def test_overtaken_replies_in_quick_succession_do_not_stand_in_for_each_other(
+    bench, every, lateness
+):
+    device = Device(bench.clock, lambda k: 0.002 if k % every else lateness, in_order=False)
+    assert right_scans(bench.scripted("modbus", TWO, device, timeout=0.3), 50) < 50
 
 
 @pytest.mark.parametrize("long_reads", ["answered", "ignored"])

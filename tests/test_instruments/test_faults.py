@@ -49,9 +49,7 @@ def test_a_fault_gives_no_wrong_value_and_the_driver_recovers(bench, outcome, ca
 @pytest.mark.parametrize("late_by", [0.101, 0.15, 0.29])
 def test_a_storm_of_faults_gives_no_wrong_value(bench, case, late_by):
     truth = {}
-    # An overtaken reply that lands in the place of a lost one is beyond any driver.
-    rates = {kind: 0.01 for kind in FAULT_KINDS if kind != "overtaken"}
-    faults = Faults(rates, seed=int(1000 * late_by), late_by=late_by)
+    faults = Faults(dict.fromkeys(FAULT_KINDS, 0.01), seed=int(1000 * late_by), late_by=late_by)
     instrument = bench.emulated(
         case.driver, case.reads, truth.get, faults, timeout=0.1, **case.settings
     )
