@@ -3,12 +3,16 @@
 import json
 import math
 import sys
+import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from analysis.plain_text import printable
+
+if TYPE_CHECKING:
+    from analysis.reports.page import Grid
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,12 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[str]:
     ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+
+
+def grid_lines(grid: "Grid") -> list[str]:
+    """A report's table, with its caption and footnote."""
+    note = textwrap.wrap(grid.footnote, 100)
+    return [*filter(None, [grid.caption]), *table(grid.header, grid.rows), *note]
 
 
 @contextmanager

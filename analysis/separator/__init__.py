@@ -1,0 +1,1 @@
+"""Separator runs, from a table or a log, to efficiency, regimes and balances."""

@@ -1,0 +1,183 @@
+"""The density-driven separator: analysis of runs, and design."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from analysis.output_files import write_text
+from analysis.separator.columns import Stated
+from analysis.separator.rows import flat_rows
+from analysis.separator.runs import evaluate
+from analysis.separator.study import Study, study
+from analysis.separator.table import read_observations
+from analysis.tables.options import TableOptions
+from analysis.tables.reader import TableSource
+from analysis.tables.writer import write_table
+from analysis.units import as_si
+from models.errors import InputError
+from models.separator.balance import Meter
+from models.separator.design import Sizing, size_vessel
+from models.separator.fluids import Fluids, Gases, feed_fluids
+from models.separator.regimes import DEFAULT, stated_thresholds
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Amount = float | str
+
+
+@dataclass(frozen=True)
+class SeparatorRuns:
+    _study: Study
+
+    @property
+    def thresholds(self) -> dict[str, float]:
+        """The Ar·Es from which separation is `partial`, and `perfect`."""
+        return {name: each.value for name, each in vars(self._study.thresholds).items()}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._study.warnings
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(flat_rows(self._study))
+
+    def save(self, path: str | PathLike[str], *, force: bool = False) -> None:
+        """Write a table (.csv, .xlsx, .parquet) or a report (.html)."""
+        target = Path(path)
+        if target.suffix.lower() in (".html", ".htm"):
+            from analysis.reports.page import render_page
+            from analysis.reports.separator_report import separator_blocks
+
+            write_text(
+                target, render_page("Separator runs", separator_blocks(self._study)), force=force
+            )
+            return
+        rows = flat_rows(self._study)
+        provenance = {"thresholds": self.thresholds, "warnings": list(self.warnings)}
+        cells = [list(row.values()) for row in rows]
+        write_table(target, list(rows[0]), cells, provenance=provenance, force=force)
+
+
+def analyze_separator(
+    table: TableSource,
+    *,
+    diameter: Amount | None = None,
+    length: Amount | None = None,
+    volume: Amount | None = None,
+    feed: Amount | None = None,
+    light: str = Gases.light,
+    heavy: str = Gases.heavy,
+    kij: float = 0.0,
+    u_top: Amount | None = None,
+    u_feed: Amount | None = None,
+    meter_temperature: Amount = Meter.T,
+    meter_pressure: Amount = Meter.P,
+    thresholds: Sequence[float] | None = None,
+    options: TableOptions | None = None,
+) -> SeparatorRuns:
+    """S, Ar, Es, Re, the regime and the balances of each row; see `tieline separator analyze`."""
+    stated = Stated(
+        Gases(light, heavy, kij),
+        Meter(as_si(meter_temperature, "temperature"), as_si(meter_pressure, "pressure")),
+        _si(diameter, "length"),
+        _si(length, "length"),
+        _si(volume, "volume"),
+        *(_si(each, "fraction") for each in (feed, u_top, u_feed)),
+    )
+    levels = stated_thresholds(*thresholds) if thresholds else None
+    observations, warnings = read_observations(table, stated, options)
+    return SeparatorRuns(study([evaluate(each) for each in observations], levels, warnings))
+
+
+@dataclass(frozen=True)
+class SeparatorDesign:
+    _sizing: Sizing
+    _chart: tuple[Sizing, ...]
+    _fluids: Fluids
+
+    @property
+    def length(self) -> float:
+        """From the inlet point to the top outlet, in m."""
+        return self._sizing.length
+
+    @property
+    def flow(self) -> float:
+        """The feed at vessel conditions, in m³/s."""
+        return self._sizing.flow
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if not self._sizing.untested:
+            return ()
+        return (
+            "this is an extrapolation of an empirical rule beyond the tested "
+            f"{', '.join(self._sizing.untested)}.",
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The chart: against diameter, the largest laminar flow and the length that it needs."""
+        import pandas as pd
+
+        return pd.DataFrame(chart_rows(self._chart))
+
+    def plot(self, path: str | PathLike[str], *, force: bool = False) -> None:
+        from analysis.reports.figures import save_figure
+        from analysis.reports.separator_design import design_figure
+
+        save_figure(design_figure(self._sizing, self._chart, self._fluids), Path(path), force=force)
+
+
+def chart_rows(chart: Sequence[Sizing]) -> list[dict[str, float]]:
+    return [
+        {
+            "diameter_m": each.diameter,
+            "flow_m3_s": each.flow,
+            "length_m": each.length,
+            "extrapolated": bool(each.untested),
+        }
+        for each in chart
+    ]
+
+
+def design_separator(
+    *,
+    diameter: Amount,
+    flow: Amount | None = None,
+    length: Amount | None = None,
+    T: Amount = "25 degC",
+    P: Amount = "238.1 bar",
+    feed: Amount = 0.15,
+    light: str = Gases.light,
+    heavy: str = Gases.heavy,
+    kij: float = 0.0,
+    threshold: float | None = None,
+) -> SeparatorDesign:
+    """The shortest length for a flow, or the largest flow for a length, for perfect separation.
+
+    With neither, the flow is the largest laminar one. `threshold` replaces the default Ar·Es.
+    """
+    if threshold is not None and not threshold > 0:
+        raise InputError("the threshold must be above zero, such as 3.5e30.")
+    gases, bore = Gases(light, heavy, kij), as_si(diameter, "length")
+    fluids = feed_fluids(
+        gases, as_si(T, "temperature"), as_si(P, "pressure"), as_si(feed, "fraction")
+    )
+    level = stated_thresholds(threshold, threshold).perfect if threshold else DEFAULT.perfect
+    sizing = size_vessel(
+        gases, fluids, level, bore, flow=_si(flow, "volume flow"), length=_si(length, "length")
+    )
+    diameters = np.geomspace(min(bore, 0.04), max(bore, 10.0), 25).tolist()
+    return SeparatorDesign(
+        sizing, tuple(size_vessel(gases, fluids, level, each) for each in diameters), fluids
+    )
+
+
+def _si(value: Amount | None, kind: str) -> float | None:
+    return None if value is None else as_si(value, kind)

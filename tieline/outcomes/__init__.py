@@ -1,0 +1,1 @@
+"""What is printed of a result that several commands give."""
