@@ -11,7 +11,7 @@ from analysis.reduction.points import reduce_stretch
 from analysis.reduction.records import Point, Reduction, Setup
 from analysis.reduction.signals import Window
 from daq.gc_samples import read_samples
-from daq.reducing.signals import Period, periods, signal_of, traces_of
+from daq.reducing.signals import check_windows, periods, signal_of, traces_of
 from daq.rig.sections import Cell
 from daq.runs.events import Accept, Loading
 from daq.runs.run import Run
@@ -38,7 +38,7 @@ def reduce_cell(
     setup = _setup(run, cell, response_factors or _stored_factors(run))
     marks = _marks(run, windows)
     spans = periods(run)
-    _check_windows(run, windows, spans)
+    check_windows(run, windows, spans)
     points: list[Point] = []
     warnings: list[str] = []
     for period in spans:
@@ -115,18 +115,6 @@ def _marks(run: Run, windows: Sequence[Window]) -> list[Mark]:
             AcceptMark(window[1] if window else event.elapsed_s, window, event.what.overrode)
         )
     return marks
-
-
-def _check_windows(run: Run, windows: Sequence[Window], spans: Sequence[Period]) -> None:
-    for start, end in windows:
-        subject = f"{run.path}: the window from {start:.10g} s to {end:.10g} s"
-        if not 0 <= start < end <= spans[-1].end:
-            raise InputError(f"{subject} must run forwards within 0 to {spans[-1].end:.10g} s.")
-        if crossed := [span.start for span in spans if start < span.start <= end]:
-            raise InputError(
-                f"{subject} spans the loading or set-point change at {crossed[0]:.10g} s. "
-                "End it before that."
-            )
 
 
 def _pure_component(loading: Loading | None, components: tuple[str, ...]) -> str | None:

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.reduction.signals import Sensor, Signal
+from analysis.reduction.signals import Sensor, Signal, Window
 from analysis.steady.readiness import Trace
 from analysis.units import find_unit
 from daq.rig.channels import Channel
 from daq.runs.events import Loading, SetResult
 from daq.runs.run import Run
+from daq.snapshot import restarts_wait
+from models.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,24 @@ def periods(run: Run) -> list[Period]:
     start, loading = 0.0, None
     for event in sorted(run.events(Loading, SetResult), key=lambda event: event.elapsed_s):
         what = event.what
-        # A valve's position is text, and moving one does not change the state.
-        if isinstance(what, SetResult) and (not what.ok or isinstance(what.value, str)):
+        if not restarts_wait(what):
             continue
         if event.elapsed_s > start:
             found.append(Period(start, math.nextafter(event.elapsed_s, 0), loading))
         start, loading = event.elapsed_s, what if isinstance(what, Loading) else loading
     return [*found, Period(start, max(start, run.end_s), loading)]
+
+
+def check_windows(run: Run, windows: Sequence[Window], spans: Sequence[Period]) -> None:
+    for start, end in windows:
+        subject = f"{run.path}: the window from {start:.10g} s to {end:.10g} s"
+        if not 0 <= start < end <= spans[-1].end:
+            raise InputError(f"{subject} must run forwards within 0 to {spans[-1].end:.10g} s.")
+        if crossed := [span.start for span in spans if start < span.start <= end]:
+            raise InputError(
+                f"{subject} spans the loading or set-point change at {crossed[0]:.10g} s. "
+                "End it before that."
+            )
 
 
 def traces_of(run: Run, period: Period) -> list[Trace]:

@@ -144,6 +144,10 @@ class Separator(Section):
     top_flow: str | None = None
     bottom_flow: str | None = None
     gas_meter: str | None = None
+    meter_temperature: Annotated[float, _positive("temperature")] = 298.15
+    meter_pressure: Annotated[float, _positive("pressure")] = 101325.0
+    meter_factor: Annotated[float, Field(gt=0)] = 1.0
+    kij: float = 0.0
     steady: Names = ()
 
 

@@ -13,12 +13,15 @@ from analysis.output_files import write_text
 from analysis.reduction.merging import merge
 from analysis.reduction.records import Point, Reduction
 from analysis.reduction.rows import point_rows, trace
+from analysis.separator.study import study
 from analysis.tables.writer import write_table
 from analysis.toml_files import read_toml_text
 from analysis.units import as_si
 from daq.reducing.cell import reduce_cell
+from daq.reducing.separator import reduce_separator
 from daq.runs.run import Run, open_run
 from models.errors import CalculationError, InputError
+from tieline.api.separator import SeparatorRuns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,8 +85,8 @@ def reduce(
     calibrations: Mapping[str, FilePath] | None = None,
     response_factors: FilePath | None = None,
     progress: Callable[[float, float], None] | None = None,
-) -> Points:
-    """Reduce one or more runs.
+) -> Points | SeparatorRuns:
+    """Reduce one or more runs of a static cell, or of a separator.
 
     `windows` are (start, end) in elapsed time, to use in place of the steady windows found.
     `calibrations` (by channel) and `response_factors` are records to use in place of the runs'.
@@ -101,6 +104,8 @@ def reduce(
     spans = [(as_si(start, "time"), as_si(end, "time")) for start, end in windows]
     with ExitStack() as stack:
         opened = _recalibrated([stack.enter_context(open_run(p)) for p in paths], calibrations)
+        if any(run.rig.separator for run in opened):
+            return _separator_runs(opened, spans)
         factors = None
         if response_factors:
             path = Path(response_factors)
@@ -119,6 +124,15 @@ def reduce(
     if not reduction.points:
         raise CalculationError(" ".join(["there is no point to give.", *reduction.warnings]))
     return Points(reduction)
+
+
+def _separator_runs(runs: list[Run], windows: list[tuple[float, float]]) -> SeparatorRuns:
+    results = [reduce_separator(run, windows) for run in runs]
+    found = [each for steady, _ in results for each in steady]
+    warnings = [warning for _, own in results for warning in own]
+    if not found:
+        raise CalculationError(" ".join(["there is no steady run to give.", *warnings]))
+    return SeparatorRuns(study(found, warnings=warnings))
 
 
 def _recalibrated(runs: list[Run], calibrations: Mapping[str, FilePath] | None) -> list[Run]:
