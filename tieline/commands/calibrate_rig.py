@@ -1,0 +1,135 @@
+"""`tieline calibrate-rig`."""
+
+import argparse
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from models.errors import InputError
+from tieline import calibration_arguments as shared
+from tieline.arguments import assignment
+from tieline.console import Outcome, say
+
+if TYPE_CHECKING:
+    from daq.capture import Capture, Captured, Reference
+    from daq.runs.run import Run
+
+EXAMPLE = """\
+tieline calibrate-rig cal.tieline --reading T_top --reference T_standard -o T_top.toml
+tieline calibrate-rig cal.tieline --reading P --reference-unit bar --degree 2 -o P.toml
+tieline calibrate-rig cal.tieline --reading CO2 --reference-pumps --model co2-probe -o CO2.toml"""
+
+_POLL_S = 1.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "run",
+        type=Path,
+        metavar="RUN",
+        help="a run being logged, to be guided point by point; a finished one gives its plateaus",
+    )
+    parser.add_argument("--reading", required=True, metavar="CHANNEL", help="the sensor")
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("--reference", metavar="CHANNEL", help="the logged standard")
+    source.add_argument(
+        "--reference-unit", metavar="UNIT", help="type each true value, in this unit"
+    )
+    source.add_argument(
+        "--reference-pumps", action="store_true", help="the mixture that a separator's pumps feed"
+    )
+    parser.add_argument(
+        "--tolerance",
+        type=assignment,
+        action="append",
+        default=[],
+        metavar="CHANNEL=VALUE",
+        help="how close to its final value a channel must be (repeatable)",
+    )
+    shared.add_calibration_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    from analysis.calibration.request import Request
+    from daq.capture import Capture
+    from daq.runs.run import open_run
+
+    shared.check_outputs(args)
+    with open_run(args.run) as opened:
+        capture = Capture(opened, args.reading, _reference(opened, args), dict(args.tolerance))
+        points = []
+        for point in _points(opened, capture):
+            points.append(point)
+            say(f"point {len(points)}: {point.reading.mean:.8g} at a true {point.reference:.8g}")
+        if not points:
+            raise InputError(f"{args.run}: no steady point was captured. Check the tolerances.")
+        pairs, request = capture.prepare(points, Request(**shared.stated_arguments(args)))
+        return shared.save_and_describe(request.fit(pairs, simulated=opened.simulated), args)
+
+
+def _reference(run: "Run", args: argparse.Namespace) -> "Reference":
+    from analysis.units import split_quantity
+    from daq.capture import Reference, channel_reference, pump_reference
+
+    def typed(window: tuple[float, float]) -> float:
+        while True:
+            text = _ask(f"True value from {window[0]:.0f} s to {window[1]:.0f} s, in {unit}:")
+            if text is None:
+                raise InputError("the input ended before a true value was typed.")
+            try:
+                number, typed_unit = split_quantity(text)
+            except InputError as error:
+                say(str(error))
+                continue
+            if typed_unit in ("", unit):
+                return number
+            say(f"Give it in {unit}.")
+
+    if args.reference_pumps:
+        return pump_reference(run)
+    if args.reference:
+        return channel_reference(run, args.reference)
+    unit = args.reference_unit
+    return Reference("", unit, (), typed)
+
+
+def _points(run: "Run", capture: "Capture") -> Iterator["Captured"]:
+    from daq.runs.events import Note
+
+    if run.logger().state != "live":
+        yield from map(capture.take, capture.recorded_windows())
+        return
+    while _ask("Set the next point and press Enter, or type 'done' to fit:") == "":
+        if window := _wait(run, capture):
+            point = capture.take(window)
+            # The run keeps each point, should this terminal close before the fit.
+            text = (
+                f"calibration point: reading {point.reading.mean!r}, reference {point.reference!r}"
+            )
+            run.post(Note(text=text))
+            yield point
+
+
+def _wait(run: "Run", capture: "Capture") -> tuple[float, float] | None:
+    since, shown = run.logger().now_s, ""
+    try:
+        while (logger := run.logger()).state == "live":
+            readiness = capture.readiness(since, logger.now_s)
+            if readiness.window:
+                return readiness.window
+            if readiness.reason != shown:
+                say(f"waiting ({(shown := readiness.reason)}); Ctrl-C skips this point")
+            time.sleep(_POLL_S)
+        say("the logger has stopped, so this point was not taken.")
+    except KeyboardInterrupt:
+        say("skipped.")
+    return None
+
+
+def _ask(question: str) -> str | None:
+    say(question)
+    try:
+        return input().strip()
+    except EOFError:
+        return None
