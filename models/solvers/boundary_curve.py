@@ -98,14 +98,17 @@ def _correct(
     for _ in range(8):
         _linearise(model, given, trial, node[POINT], J)
         J[m - 1, specified] = J[m - 1, m + 1] = 1.0
+        residual, size = 0.0, 0.0
+        for i in range(m):
+            residual += abs(J[i, m])
         solve_general(J, m, 2)
-        size = 0.0
         for i in range(m):
             node[POINT, i] += J[i, m]
             node[TANGENT, i] = J[i, m + 1]
             size += abs(J[i, m])
-        if not size > 1e-7:
-            return size <= 1e-7
+        # Near a critical point, rounding alone keeps the step from getting any smaller.
+        if size < 1e-7 or (size < 1e-5 and residual < 1e-14 * m):
+            return True
     return False
 
 
@@ -128,6 +131,15 @@ def order_index(n: int, given: Record, X: Array) -> int:
 
 
 @kernel
+def _gap(n: int, given: Record, X: Array) -> float:
+    """The distance from a critical point. A trace component's ln K counts for little."""
+    spread = 0.0
+    for i in range(n):
+        spread += given.x[i] * X[i] ** 2
+    return max(math.sqrt(spread), abs(X[n + RATIO]), 0.05 * abs(X[order_index(n, given, X)]))
+
+
+@kernel
 def trace(
     model: Record, given: Record, trial: Record, longest: float, nodes: Array, J: Array
 ) -> tuple[int, int]:
@@ -143,7 +155,7 @@ def trace(
     if not _correct(model, given, trial, nodes[0], n + LN_P, J):
         return 0, LOST
 
-    count, length = 1, 0.5 * longest
+    count, length, may_jump = 1, 0.5 * longest, True
     while count < len(nodes) and length > 1e-6:
         X, tangent, node = nodes[count - 1, POINT], nodes[count - 1, TANGENT], nodes[count]
         specified, speed = 0, 0.0
@@ -151,11 +163,12 @@ def trace(
             if abs(tangent[i]) * _weight(n, given, X, i) > speed:
                 specified, speed = i, abs(tangent[i]) * _weight(n, given, X, i)
         step, order = length / speed, order_index(n, given, X)
-        to_critical = -X[order] / tangent[order]
-        if 0 < to_critical < 2 * step:
-            specified = order
-            jump = abs(X[order]) < _JUMP and step > 1.5 * to_critical
-            step = 2 * to_critical if jump else 0.5 * to_critical
+        to_critical, gap, allowed = -X[order] / tangent[order], _gap(n, given, X), 0.3
+        if gap < _JUMP and to_critical > 0 and may_jump:
+            # A sharp bend must be approached more closely, or the cubic would not follow it.
+            specified, step, allowed = order, 2 * to_critical, 0.015 * (_JUMP / gap) ** 2
+        elif 0 < to_critical < 2 * step:
+            specified, step = order, 0.45 * to_critical
         for i in range(n + 4):
             node[POINT, i] = X[i] + step * tangent[i]
         converged = _correct(model, given, trial, node, specified, J)
@@ -163,7 +176,8 @@ def trace(
         for i in range(n + 4):
             miss = abs(node[POINT, i] - X[i] - step * tangent[i])
             error = max(error, miss * _weight(n, given, X, i) / (step * speed))
-        if not converged or error > 0.3:
+        may_jump = converged and error < min(allowed, 0.3)
+        if not may_jump:
             length = 0.5 * step * speed
             continue
 
@@ -219,7 +233,7 @@ def locate(
     for iteration in range(60):
         t = a if iteration == 0 else b if iteration == 1 else (a * fb - b * fa) / (fb - fa)
         interpolate(n, nodes, k, t, node)
-        if 0 < t < 1 and abs(node[POINT, order_index(n, given, node[POINT])]) > 0.25 * _JUMP:
+        if 0 < t < 1 and _gap(n, given, node[POINT]) > 0.25 * _JUMP:
             if _correct(model, given, trial, node, specified, J):
                 for i in range(n + 4):
                     node[TANGENT, i] *= span

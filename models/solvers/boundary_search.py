@@ -24,7 +24,6 @@ from models.solvers.boundary_curve import (
     trace,
 )
 from models.solvers.incipient_phase import (
-    BRANCH,
     BUBBLE,
     DEW,
     NORMAL,
@@ -34,9 +33,10 @@ from models.solvers.incipient_phase import (
     STATUS,
     T_COLUMN,
     TEMPERATURE,
+    Problem,
     converge,
     load_problem,
-    store,
+    offer,
     wilson_start,
 )
 from models.solvers.status import NO_SOLUTION, NOT_CONVERGED, OK, UNSTABLE
@@ -46,34 +46,11 @@ from models.updating import apply_overrides
 _NODES = np.zeros((MAX_NODES + 1, 2, MAX_COMPONENTS + 5))
 _STARTS = 12
 
-Problem = tuple[int, int, int]  # kind, free, branch
-
 
 def search(model: Model, record: Any, *problem: Any) -> None:
     if model.is_cubic:
         record["at_volume"] = model.helmholtz_record("envelope")["at_volume"]
     _search(record, *problem, model.is_cubic, _NODES, JACOBIAN)
-
-
-@kernel
-def _offer(n: int, given: Record, trial: Record, status: int, problem: Problem, row: Array) -> None:
-    """Keep the better of this solution and the row's: stable, then normal, then outermost."""
-    kind, free, branch = problem
-    if status > UNSTABLE or trial.fraction * branch < 0:
-        return
-    outwards = given.P - row[P_COLUMN] if free == PRESSURE else given.T - row[T_COLUMN]
-    if status != row[STATUS]:
-        better = status < row[STATUS]
-    elif trial.fraction != row[BRANCH]:
-        better = trial.fraction == NORMAL
-    else:
-        better = kind * free * trial.fraction * outwards > 0
-    if better:
-        if free == PRESSURE:
-            given.T = row[T_COLUMN]
-        else:
-            given.P = row[P_COLUMN]
-        store(n, given, trial, status, row)
 
 
 @kernel
@@ -135,7 +112,7 @@ def _crossings(
             t = locate(model, given, trial, nodes, k, bracket, (POINT, index, value), node, J)
             if not math.isnan(t):
                 status = _judge(model, given, trial, node[POINT], kind, free)
-                _offer(n, given, trial, status, problem, row)
+                offer(n, given, trial, status, problem, row)
 
 
 @kernel
@@ -162,7 +139,7 @@ def _scattered_starts(
             given.T = coldest + (hottest - coldest) * share
         for i in range(n):
             trial.ln_K[i] = kind * wilson_ln_K(model, i, given.T, given.P)
-        _offer(n, given, trial, converge(model, given, trial, free, sought, 1), problem, row)
+        offer(n, given, trial, converge(model, given, trial, free, sought, 1), problem, row)
 
 
 @entry_point

@@ -36,8 +36,8 @@ from models.solvers.incipient_phase import (
     TEMPERATURE,
     converge,
     load_problem,
+    offer,
     restore,
-    store,
     wilson_start,
 )
 from models.solvers.status import NOT_CONVERGED, UNSTABLE
@@ -118,7 +118,7 @@ def _newton(
 ) -> None:
     """Each row comes with the fixed T or P, and with a start or NaN."""
     model, given, trial = models[0], phases[0], phases[1]
-    n = model.n
+    n, problem = model.n, (kind, free, branch)
     for k in range(len(z)):
         row, status = rows[k], NOT_CONVERGED
         apply_overrides(model, overrides[k])
@@ -126,11 +126,23 @@ def _newton(
         if not math.isnan(row[T_COLUMN] + row[P_COLUMN] + row[COMPOSITION]):
             restore(n, given, trial, row)
             status = converge(model, given, trial, free, branch or NORMAL, 1)
-        if status == NOT_CONVERGED and branch != RETROGRADE:
-            given.T, given.P = row[T_COLUMN], row[P_COLUMN]
-            wilson_start(model, given, trial, free)
-            status = converge(model, given, trial, free, NORMAL, _COLD_ATTEMPTS)
-        store(n, given, trial, status, row)
+        row[STATUS] = NOT_CONVERGED
+        offer(n, given, trial, status, problem, row)
+        if row[STATUS] != NOT_CONVERGED or branch == RETROGRADE:
+            continue
+        given.T, given.P = row[T_COLUMN], row[P_COLUMN]
+        wilson_start(model, given, trial, free)
+        heaviest = 0
+        for i in range(n):
+            if given.x[heaviest] == 0 or (given.x[i] > 0 and trial.ln_K[i] > trial.ln_K[heaviest]):
+                heaviest = i
+        status = converge(model, given, trial, free, NORMAL, _COLD_ATTEMPTS)
+        offer(n, given, trial, status, problem, row)
+        if kind == DEW and status != NOT_CONVERGED and given.x[heaviest] < 1:
+            # An immiscible liquid, such as water, may condense before the one that was found.
+            for i in range(n):
+                trial.ln_K[i] = -math.log(given.x[i]) if i == heaviest else -12.0
+            offer(n, given, trial, converge(model, given, trial, free, NORMAL, 1), problem, row)
 
 
 def _solve(

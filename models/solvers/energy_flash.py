@@ -81,6 +81,8 @@ def _flash_all(
 def _flash_one(
     model: Model, P: float, target: float, z: Array, total: Callable[..., Array]
 ) -> Flash:
+    status = NO_SOLUTION
+
     def excess(T: float) -> float:
         nonlocal status
         state = flash(model, T, P, z)
@@ -89,7 +91,6 @@ def _flash_one(
             raise CalculationError
         return float(total(model, state)) - target
 
-    status = NO_SOLUTION
     Tc = np.array([component.Tc for component in model.components])
     T, coldest = float(z @ Tc), 0.15 * Tc[z > 0].min()
     try:

@@ -148,7 +148,7 @@ def envelope(model: Model, z: ArrayLike, lowest_P: float = 1e5) -> Envelope:
         branch = np.append(branch, np.ones(len(more), np.int64))
     if not len(rows):
         raise CalculationError(
-            f"This mixture has no dew or bubble point at {lowest_P:g} Pa, where the envelope starts."
+            f"There is no dew or bubble point at {lowest_P:g} Pa, where the envelope starts."
         )
 
     T, P, feeds = rows[:, _T].copy(), rows[:, _P].copy(), np.tile(feed, (len(rows), 1))

@@ -23,6 +23,8 @@ BUBBLE, DEW = 1, -1
 PRESSURE, TEMPERATURE = 1, -1
 NORMAL, EITHER, RETROGRADE = 1, 0, -1
 
+Problem = tuple[int, int, int]  # kind, free, branch
+
 # The columns of a row of results. The incipient composition follows them.
 T_COLUMN, P_COLUMN, GIVEN_V, INCIPIENT_V, BRANCH, STATUS, COMPOSITION = range(7)
 
@@ -178,6 +180,27 @@ def store(n: int, given: Record, trial: Record, status: int, row: Array) -> None
     row[BRANCH], row[STATUS] = trial.fraction, status
     for i in range(n):
         row[COMPOSITION + i] = trial.x[i]
+
+
+@kernel
+def offer(n: int, given: Record, trial: Record, status: int, problem: Problem, row: Array) -> None:
+    """Keep the better of this solution and the row's: stable, then normal, then outermost."""
+    kind, free, branch = problem
+    if status > UNSTABLE or trial.fraction * branch < 0:
+        return
+    outwards = given.P - row[P_COLUMN] if free == PRESSURE else given.T - row[T_COLUMN]
+    if status != row[STATUS]:
+        better = status < row[STATUS]
+    elif trial.fraction != row[BRANCH]:
+        better = trial.fraction == NORMAL
+    else:
+        better = kind * free * trial.fraction * outwards > 0
+    if better:
+        if free == PRESSURE:
+            given.T = row[T_COLUMN]
+        else:
+            given.P = row[P_COLUMN]
+        store(n, given, trial, status, row)
 
 
 @kernel

@@ -105,20 +105,22 @@ def find_split(model: Record, phases: Record, count: int, trial: Record, splits:
     """Search for a phase that lowers the Gibbs energy of `count` phases in equilibrium.
 
     Returns a distance below `splits`, or else 0. `trial` has ln K relative to `phases[0]`.
-    The trials are a gas, a liquid by Wilson's K, and each component nearly pure.
+    The trials are a gas, a liquid by Wilson's K, one a third as far off (Li and Firoozabadi,
+    SPE J. 17 (2012) 1096), and each component nearly pure.
     """
     n, given = model.n, phases[0]
     trial.T, trial.P = given.T, given.P
-    for start in range(-2, n):
+    for start in range(-3, n):
         if start >= 0 and given.x[start] == 0:
             continue
         # Each trial keeps to one root, or a liquid's basin could hide behind that of the gas.
-        trial.root = VAPOUR if start == -2 else LIQUID
+        trial.root = VAPOUR if start == -3 else LIQUID
         for i in range(n):
-            if start == -2 and given.packing > 0.5:
+            if start == -3 and given.packing > 0.5:
                 trial.ln_K[i] = given.ln_phi[i]
             elif start < 0:
-                trial.ln_K[i] = trial.root * wilson_ln_K(model, i, given.T, given.P)
+                reach = -1 / 3 if start == -1 else trial.root
+                trial.ln_K[i] = reach * wilson_ln_K(model, i, given.T, given.P)
             else:
                 trial.ln_K[i] = -math.log(given.x[i]) if i == start else -12.0
         distance = _descend(model, phases, count, trial, splits)
