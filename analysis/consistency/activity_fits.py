@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from analysis.consistency.verdicts import adequate
-from analysis.regression.bubble_points import binary
 from analysis.regression.least_squares import central_differences, minimise
+from analysis.regression.states import binary
 from analysis.regression.uncertainty import Array, Linearisation, estimate_covariance
 from models.activity import ln_activity_coefficients
 

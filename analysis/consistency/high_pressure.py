@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.consistency.low_pressure import POINT_LIMIT
 from analysis.consistency.verdicts import Verdict, adequate, judged, skipped
-from analysis.regression.objectives import KINDS, PRESSURE, VAPOUR, build_objective
+from analysis.regression.objectives import KINDS, PRESSURE, VAPOUR, Y_SCALE, build_objective
 from analysis.regression.search import descend, search
 from analysis.regression.settings import FitSettings
 from analysis.regression.temperature_forms import build_layout
@@ -19,7 +19,7 @@ NAME = "high-pressure"
 MODEL = "pr-ws-nrtl"
 _FEWEST_POINTS = 5
 _WORST_PRESSURE_FIT = 0.02
-_VAPOUR_WEIGHTS = (1.0, 0.5, 0.25, 0.1, 0.0)
+_VAPOUR_WEIGHTS = (1.0, 0.4, 0.15, 0.05, 0.0)
 
 
 def high_pressure_test(base: Model, points: VLEData) -> Verdict:
@@ -39,7 +39,8 @@ def high_pressure_test(base: Model, points: VLEData) -> Verdict:
         residuals = solution.problem.evaluation(solution.minimum.unknowns).residuals
         if not solution.unsolved:
             scatters.append(float(np.sqrt(np.mean(residuals[:, PRESSURE] ** 2))))
-            errors.append(float(np.abs(residuals[objective.measured[:, VAPOUR], VAPOUR]).mean()))
+            dy = residuals[objective.measured[:, VAPOUR], VAPOUR] * Y_SCALE
+            errors.append(float(np.abs(dy).mean()))
     if min(scatters, default=np.inf) > _WORST_PRESSURE_FIT:
         return skipped(NAME, f"{MODEL} cannot follow P-x within {100 * _WORST_PRESSURE_FIT:g} %")
     best = min(adequate(scatters), key=errors.__getitem__)

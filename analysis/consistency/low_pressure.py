@@ -10,7 +10,7 @@ import numpy as np
 
 from analysis.consistency.activity_fits import ActivityFit, fit_activity
 from analysis.consistency.verdicts import FAIL, Verdict, judged, skipped
-from analysis.regression.bubble_points import binary
+from analysis.regression.states import binary
 from analysis.regression.uncertainty import Array
 from analysis.vle.data import VLEData
 from models.databank.vapour_pressure import vapour_pressure

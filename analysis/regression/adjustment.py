@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.regression.bubble_points import bubble_points, nudged, put, solve, take
+from analysis.regression.bubble_points import bubble_points
+from analysis.regression.states import nudged, put, solve, take
 from analysis.regression.uncertainty import Array
 from models.model import Model
 from models.solvers.bubble_dew import Boundary
@@ -17,6 +18,18 @@ _ITERATIONS = 12
 _UNMEASURED_X = 100.0
 _STEP_T = 1e-5  # K
 _STEP_X = 1e-6  # in logit x
+
+
+def relative_miss(ratio: Array) -> Array:
+    """ratio − 1, which past 100 % grows only as a logarithm.
+
+    The bubble pressure of a sparingly soluble gas can be a thousand times too high at trial
+    parameters, and one such point would drown all the others.
+
+    >>> relative_miss(np.array([0.5, 2.0, 2 * np.e])).tolist()
+    [-0.5, 1.0, 3.0]
+    """
+    return np.minimum(ratio, 2.0) - 1 + 2 * np.log(np.maximum(ratio, 2.0) / 2)
 
 
 @dataclass(frozen=True)
@@ -35,7 +48,7 @@ class Measurements:
     def misfit(self, state: Boundary) -> Array:
         """The deviations in P, y, T and x, over their uncertainties."""
         deviations = [
-            (state.P - self.P) / self.u_P,
+            relative_miss(state.P / self.P) * self.P / self.u_P,
             np.nan_to_num((state.y[:, 0] - self.y1) / self.u_y1),
             (state.T - self.T) / np.maximum(self.u_T, 1e-300),
             np.nan_to_num((state.x[:, 0] - self.x1) / self.u_x1),

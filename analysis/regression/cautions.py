@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from analysis.regression.bubble_points import binary
 from analysis.regression.data_sets import cluster, typical
 from analysis.regression.parts import Part
 from analysis.regression.result import Fit
+from analysis.regression.states import binary
 from analysis.vle.data import VLEData
 from models.solvers.bubble_dew import bubble_pressure
 from models.solvers.status import Status
@@ -63,8 +63,8 @@ def _outliers(fit: Fit) -> Iterator[str]:
         misses = [f"{name} by {by:{form}}{unit}" for name, by, form, unit in sizes if by == by]
         yield (
             f"Possible outlier: {describe_point(fit.data, fit.used[row])}. The model "
-            f"{'misses ' + ' and '.join(misses) if misses else 'has no solution there'}. It is "
-            f"still in the fit; --exclude {fit.used[row] + 1} leaves it out."
+            f"misses {' and '.join(misses)}. It is still in the fit; "
+            f"--exclude {fit.used[row] + 1} leaves it out."
         )
     if len(fit.outliers) > _LISTED:
         yield f"{len(fit.outliers) - _LISTED} more possible outliers are marked in the results."
@@ -91,7 +91,8 @@ def _liquid_split(fit: Fit) -> Iterator[str]:
             continue
         low, high = (0.02, 0.98) if lowest_Tc > T else (seen.min(), seen.max())
         x1 = np.linspace(low, high, _SPLIT_COMPOSITIONS)
-        unstable = x1[bubble_pressure(fit.model.at(T), T, binary(x1)).status == Status.UNSTABLE]
+        found = bubble_pressure(fit.model.at(T), T, binary(x1), thorough=False)
+        unstable = x1[found.status == Status.UNSTABLE]
         if len(unstable):
             text = f"{T:g} K (x1 {unstable.min():.2f} to {unstable.max():.2f})"
             inside = ((seen >= unstable.min()) & (seen <= unstable.max())).any()

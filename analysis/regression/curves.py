@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.regression.bubble_points import binary, bubble_points
+from analysis.regression.bubble_points import bubble_points
 from analysis.regression.data_sets import DataSet
-from analysis.regression.objectives import PRESSURE, VAPOUR, build_objective
+from analysis.regression.objectives import PRESSURE, VAPOUR, Y_SCALE, build_objective
 from analysis.regression.parts import Part
 from analysis.regression.problem import Problem
 from analysis.regression.result import Fit
+from analysis.regression.states import binary
 from analysis.regression.uncertainty import Array
 from analysis.vle.data import VLEData
 from models.solvers.bubble_dew import bubble_temperature
@@ -59,4 +60,4 @@ def _bands(part: Part, points: VLEData) -> tuple[Array, Array]:
     problem = Problem(part.solution.problem.base, part.layout, objective)
     slopes = problem.linearisation(part.unknowns).jacobian
     half_width = part.covariance.half_width
-    return half_width(slopes[:, PRESSURE]), half_width(slopes[:, VAPOUR])
+    return half_width(slopes[:, PRESSURE]), half_width(slopes[:, VAPOUR]) * Y_SCALE

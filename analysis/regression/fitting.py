@@ -7,21 +7,20 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.regression.bubble_points import binary
 from analysis.regression.cautions import cautions, describe_point
 from analysis.regression.fitted_model import FittedModel, Isotherm
 from analysis.regression.intervals import RESAMPLES
-from analysis.regression.objectives import Objective, build_objective
+from analysis.regression.objectives import build_objective
 from analysis.regression.outliers import find_outliers
 from analysis.regression.parts import Part, divide, estimates, fit_part
 from analysis.regression.result import Fit
 from analysis.regression.settings import SIMULATED, SIMULATED_MODEL, FitSettings
+from analysis.regression.states import put, solve, take
 from analysis.regression.temperature_forms import check_names_in_any
 from analysis.regression.uncertainty import Estimate, Linearisation
 from analysis.vle.data import VLEData
 from models.errors import CalculationError, InputError
 from models.model import Model
-from models.solvers.bubble_dew import bubble_pressure
 
 Progress = Callable[[float, float], None]
 
@@ -98,7 +97,8 @@ def _fit(
         files=data.files + chosen.files,
         warnings=(SIMULATED_MODEL,) * data.simulated,
     )
-    outliers = find_outliers(_joined(parts, objective), 3.0 if objective.weighted else 0.002)
+    solved = _joined(parts, objective.measured & ~np.isnan(calculated.P)[:, None])
+    outliers = find_outliers(solved, 3.0 if objective.weighted else 0.002)
     return Fit(
         model,
         parameters,
@@ -133,26 +133,27 @@ def _calculate(parts: Sequence[Part], points: VLEData) -> VLEData:
     P, x1, y1 = np.full((3, len(points)), np.nan)
     for part in parts:
         problem = part.solution.problem
-        adjustment = problem.evaluation(part.unknowns).adjustment
-        if adjustment:
-            rows, state = part.rows[problem.objective.adjusted_rows], adjustment.state
+        found = problem.evaluation(part.unknowns)
+        if found.adjustment:
+            rows, state = part.rows[problem.objective.adjusted_rows], found.adjustment.state
             P[rows], x1[rows], y1[rows] = state.P, state.x[:, 0], state.y[:, 0]
         # Solved afresh, so that the numbers are those that the saved model gives.
         rows = part.rows[problem.objective.bubble_rows]
-        T, liquid = points.T[rows], points.x1[rows]
-        state = bubble_pressure(part.model, T, binary(liquid), test_stability=False)
-        P[rows], x1[rows], y1[rows] = state.P, liquid, state.y[:, 0]
+        state = solve(part.model, points.T[rows], points.x1[rows])
+        if (missed := ~state.solved & found.bubble.solved).any():
+            state = put(state, missed, take(found.bubble.state, missed))
+        P[rows], x1[rows], y1[rows] = state.P, points.x1[rows], state.y[:, 0]
     return VLEData.of(points.T, P, x1, y1=y1, origins=points.origins)
 
 
-def _joined(parts: Sequence[Part], objective: Objective) -> Linearisation:
+def _joined(parts: Sequence[Part], measured: NDArray[np.bool_]) -> Linearisation:
     """The parts as one block-diagonal problem, so that they share one scatter."""
-    residuals = np.zeros(objective.measured.shape)
+    residuals = np.zeros(measured.shape)
     jacobian = np.zeros((*residuals.shape, sum(part.layout.size for part in parts)))
     first = 0
     for part in parts:
         residuals[part.rows] = part.linearisation.residuals
         jacobian[part.rows, :, first : first + part.layout.size] = part.linearisation.jacobian
         first += part.layout.size
-    kinds = objective.measured.any(axis=0)
-    return Linearisation(residuals[:, kinds], jacobian[:, kinds], objective.measured[:, kinds])
+    kinds = measured.any(axis=0)
+    return Linearisation(residuals[:, kinds], jacobian[:, kinds], measured[:, kinds])

@@ -1,18 +1,13 @@
 """The residuals that each objective minimises: a row per point, and a column per kind."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from analysis.regression.adjustment import Adjustment, Measurements, adjust
-from analysis.regression.bubble_points import (
-    BubblePoints,
-    Rows,
-    binary,
-    bubble_points,
-    nudged,
-)
+from analysis.regression.adjustment import Adjustment, Measurements, adjust, relative_miss
+from analysis.regression.bubble_points import BubblePoints, bubble_points
+from analysis.regression.states import Rows, binary
 from analysis.regression.uncertainty import Array
 from analysis.vle.data import VLEData
 from models.errors import InputError
@@ -22,6 +17,9 @@ from models.solvers.bubble_dew import bubble_pressure, dew_pressure
 
 PRESSURE, VAPOUR, DEW, K1, K2 = range(5)
 KINDS = 5
+# Δy counts relative to a mole fraction of one half, as ΔP does to P. Relative to y itself, traces
+# would dominate, and the fit would depend on which component is named first.
+Y_SCALE = 0.5
 # What a point costs when the model has no two-phase region at its temperature at all.
 _NO_EQUILIBRIUM = 1.0
 
@@ -70,9 +68,8 @@ class Objective:
 
     def nudged(self, model: Model, at: Evaluation) -> tuple[Array, Array]:
         """Residuals and shortfall of a model that differs from that of `at` by a tiny step."""
-        bubble = replace(at.bubble, state=nudged(model, at.bubble.state))
         adjusted = at.adjustment.nudged(model, self._adjusted) if at.adjustment else None
-        return self._assemble(model, bubble, adjusted)
+        return self._assemble(model, at.bubble.nudged(model), adjusted)
 
     def rough_costs(self, model: Model, trials: Mapping[str, Array]) -> Array:
         """A quick, bounded misfit for each trial, by which a global search orders them.
@@ -97,7 +94,7 @@ class Objective:
                     thorough=False,
                 )
                 dy = np.nan_to_num(state.y[:, 0] - y1[rows]) * (self.name != "pressure")
-                misfit = np.minimum(np.log(state.P / P[rows]) ** 2 + dy**2, 2.0)
+                misfit = np.minimum(np.log(state.P / P[rows]) ** 2 + (dy / Y_SCALE) ** 2, 2.0)
                 squares[rows] = np.where(state.solved, misfit, 0.5)
         return squares.reshape(count, -1).sum(axis=1)
 
@@ -105,8 +102,8 @@ class Objective:
         self, model: Model, bubble: BubblePoints, adjusted: Array | None
     ) -> tuple[Array, Array]:
         residuals = np.zeros(self.measured.shape)
-        residuals[self.bubble_rows, PRESSURE] = bubble.state.P / self._bubble.P - 1
-        residuals[self.bubble_rows, VAPOUR] = bubble.state.y[:, 0] - self._bubble.y1
+        residuals[self.bubble_rows, PRESSURE] = relative_miss(bubble.state.P / self._bubble.P)
+        residuals[self.bubble_rows, VAPOUR] = (bubble.state.y[:, 0] - self._bubble.y1) / Y_SCALE
         if adjusted is not None:
             residuals[self.adjusted_rows, :DEW] = adjusted
             residuals[self.adjusted_rows, DEW] = adjusted[:, 1]
@@ -132,7 +129,7 @@ def build_objective(name: str, data: VLEData, stated: Mapping[str, float]) -> Ob
     else:
         # These weights matter only to dew points. Taking y as nearly exact gives the dew pressure.
         u_T, u_P, u_x1 = 0 * ones, data.P, ones
-        u_y1 = 0.1 * data.y1 * (1 - data.y1) + 1e-5 if name == "pressure" else ones
+        u_y1 = 0.1 * data.y1 * (1 - data.y1) + 1e-5 if name == "pressure" else Y_SCALE * ones
     points = Measurements(data.T, data.P, data.x1, data.y1, u_T, u_P, u_x1, u_y1)
     return Objective(name, points)
 

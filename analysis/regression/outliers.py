@@ -12,7 +12,7 @@ from analysis.regression.uncertainty import Linearisation, invert_normal_matrix
 
 _FALSE_ALARM = 0.01  # per fit, with normal errors
 # Real deviations have heavier tails than normal ones, so nothing closer than this is flagged.
-_LEAST_SCORE = 5.0
+_LEAST_SCORE = 7.0
 _LOOK_AHEAD = 3
 _MOST_FLAGGED = 50
 

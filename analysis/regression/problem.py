@@ -66,7 +66,7 @@ class Problem:
     def model(self, unknowns: Array) -> Model:
         return self.layout.model(self.base, self.layout.polynomials(unknowns))
 
-    def solve(self, start: Array, *, tolerance: float = 1e-8, evaluations: int = 150) -> Minimum:
+    def solve(self, start: Array, *, tolerance: float = 1e-7, evaluations: int = 100) -> Minimum:
         return minimise(
             self.residuals, start, self.jacobian, tolerance=tolerance, evaluations=evaluations
         )

@@ -19,6 +19,7 @@ from models.model import Model
 _EFFORT = {1: (12, 1, 12), 2: (64, 4, 24), 3: (256, 6, 24)}
 _MOST_EFFORT = (512, 8, 32)
 _FINALISTS = 3
+_LEAPS = (1.0, 0.3, 1.0)
 _STIFFER_PENALTIES = (3.0, 30.0)
 # A stiffer penalty may win unsolved points back, but not by raising the others' misfit more.
 _FAIR_PRICE = 1.5
@@ -41,7 +42,7 @@ class Solution:
 def search(base: Model, layout: Layout, objective: Objective, seed: int) -> Solution:
     starts = _promising_starts(base, layout, objective, seed) if layout.size else [np.zeros(0)]
     finalists = [descend(Problem(base, layout, objective), start) for start in starts]
-    return _win_back_points(min(finalists, key=lambda finalist: finalist.minimum.cost))
+    return _win_back_points(_past_walls(min(finalists, key=lambda each: each.minimum.cost)))
 
 
 def descend(problem: Problem, start: Array) -> Solution:
@@ -86,6 +87,25 @@ def _latin_hypercube(layout: Layout, T: Array, samples: int, seed: int) -> Array
         for parameter, logarithmic in zip(layout.parameters, layout.logarithmic, strict=True)
     ]
     return layout.nearest(np.linspace(T.min(), T.max(), 5), np.vstack([defaults, values]))
+
+
+def _past_walls(solution: Solution) -> Solution:
+    """A descent can stall where one point's solution jumps, short of the others' minimum.
+
+    That shows as a Gauss-Newton step that still promises a gain. Descend again from its far end.
+    """
+    problem = solution.problem
+    for reach in _LEAPS if problem.layout.size else ():
+        here = solution.minimum.unknowns
+        residuals, jacobian = problem.residuals(here), problem.jacobian(here)
+        step = -np.linalg.lstsq(jacobian, residuals, rcond=1e-3)[0]
+        if ((jacobian @ step) ** 2).sum() < 1e-3 * solution.minimum.cost + 1e-16:
+            break
+        step *= reach / max(float(np.linalg.norm(step)), 1.0)
+        trial = descend(problem.varied(here), here + step)
+        if trial.minimum.cost < solution.minimum.cost:
+            solution, problem = trial, trial.problem
+    return solution
 
 
 def _win_back_points(solution: Solution) -> Solution:

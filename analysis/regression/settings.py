@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from models.errors import InputError
 
 OBJECTIVES = {
-    "pressure-vapour": "Σ (ΔP/P)² + Δy², from bubble points at the measured T and x",
+    "pressure-vapour": "Σ (ΔP/P)² + (2·Δy)², from bubble points at the measured T and x",
     "pressure": "Σ (ΔP/P)², from bubble points at the measured T and x",
     "k-values": "Σ (Δ ln K1)² + (Δ ln K2)², with K = φL/φV at the measured T, P, x and y",
     "maximum-likelihood": "Σ (ΔT/uT)² + (ΔP/uP)² + (Δx/ux)² + (Δy/uy)², with T and x adjusted",
