@@ -1,0 +1,1 @@
+"""Process units built on the engine. Nothing else in `models` imports them."""

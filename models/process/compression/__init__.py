@@ -1,0 +1,1 @@
+"""Staged compression and expansion (R. Espanani, PhD dissertation, Missouri, 2016, ch. 6)."""
