@@ -1,0 +1,1 @@
+"""Tunes a cubic to a pure fluid (X. Wang, PhD dissertation, Texas A&M, 2004, ch. II)."""
