@@ -16,8 +16,10 @@ _MARKS = (
 )
 # Text that Western bytes do not turn into by chance: kana, the one-character ℃, common words.
 _TELLTALES = (
-    ("cp932", re.compile("[ぁ-ヶ]{2}|℃|温度|圧力|時間")),
-    ("gbk", re.compile("℃|温度|压力|时间")),
+    ("cp932", re.compile("[ぁ-ヶ]{2}|℃|°[CF]|温度|圧力|時間")),
+    ("gbk", re.compile("℃|°[CF]|温度|压力|时间")),
+    ("cp949", re.compile("℃|°[CF]|온도|압력|시간")),
+    ("cp950", re.compile("℃|°[CF]|溫度|壓力|時間")),
 )
 _SAMPLE = 65536
 

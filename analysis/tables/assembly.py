@@ -8,7 +8,7 @@ from analysis.tables.body import Body, Skipped, short_row_warnings
 from analysis.tables.cells import EMPTY, VALUE, Cells, Kinds, split_number
 from analysis.tables.columns import Column, matching
 from analysis.tables.grid import Grid
-from analysis.tables.headers import meaning_key, split_header, with_reference
+from analysis.tables.headers import AT_CONDITION, meaning_key, split_header, with_reference
 from analysis.tables.layout import Block
 from analysis.tables.loggers import Export, complete_columns, start_text
 from analysis.tables.numbers import NumberStyle, marks_in
@@ -63,6 +63,8 @@ def block_table(
 
 def _elsewhere(grid: Grid, block: Block, body: Body) -> tuple[Skipped, ...]:
     texts = {row: grid.text(row) for row in range(min(block.top, _NOTES_READ))}
+    for row in block.heading.rows[:1] if block.heading else ():
+        texts[row] = "; ".join(cell for cell in grid.row(row) if AT_CONDITION.search(cell))
     for row in body.rows[:_NOTES_READ].tolist():
         texts[row] = " ".join(filter(None, grid.row(row)[body.width :]))
     return tuple(Skipped(int(grid.numbers[row]), "", text) for row, text in texts.items() if text)
@@ -107,7 +109,8 @@ def with_given_units(table: Table) -> Table:
         known = everyday_unit(unit)
         wanted = roles.get(meaning_key(str(name)), str(name))
         found = matching(columns, wanted, known.kind if known else None)
-        if not found:
+        # T or P may be stated in a title, with no unit.
+        if not found and meaning_key(str(name)) not in ("t", "p"):
             warnings.append(f"{table.source} has no column '{name}' to give the unit {unit}.")
         for column in found:
             stated = everyday_unit(column.unit)

@@ -13,21 +13,29 @@ from models.errors import InputError
 _SEPARATORS = "\t;|, "
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _FRAGMENT = re.compile(r"[-+\d.,:eE]*\d[-+\d.,:eE]*([\s;|]+[-+\d.,:eE]*)+|.*\d,")
+_BINARY = re.compile("\0+|[\x01-\x08\x0e-\x1a]")
+# A spreadsheet that expects semicolons saves each line of a CSV file as one quoted cell.
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*)";*$', re.MULTILINE)
 _LINE_LIMIT = 1_000_000
 _SAMPLE = 60_000
 
 
 def text_grid(source: str, text: str, *, decimal_comma: bool = False) -> Grid:
-    # A power cut leaves zeros at the end of a log, and DOS left a Ctrl-Z.
+    # A power cut leaves zeros in a log, and DOS left a Ctrl-Z.
     text = text.rstrip("\0\x1a")
-    if "\0" in text:
+    if len(_BINARY.findall(text[:4096])) > 2 or text.startswith("\0"):
         raise InputError(
             f"{source} is not a table: it holds binary data. Save it as CSV or xlsx, "
             "or name its text encoding with --encoding."
         )
+    if "\0" in text:
+        text = re.sub("\0+", "\ufffd", re.sub("\n\0+", "\n", text))
     lines = text.count("\n") + 1
     check_size(source, rows=lines)
     sample = _sample(text)
+    if sample and all(map(_WRAPPED.fullmatch, sample)) and all("," in line for line in sample):
+        text = _WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)
+        sample = _sample(text)
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:

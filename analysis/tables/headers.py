@@ -7,6 +7,7 @@ from analysis.units import everyday_unit, plain_symbols
 
 _BRACKETED = re.compile(r"(.*?)[\s/,_]*[(\[{]\s*((?:[^()\[\]{}]|\([a-z]+\))*?)\s*[)\]}]")
 _BREAK = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+|(?=°|mol ?%)|(?<!mol)(?=%)")
+AT_CONDITION = re.compile(r"(?<=[)\]a-zA-Z]) (?:at |@ ?)(?:[TPp] ?= ?)?-?\d[\d.,]* ?[°a-zA-Z]+$")
 _GAUGE = re.compile(r"(?<![a-z])(gauge|gage|relative|rel)(?![a-z])", re.IGNORECASE)
 # x_A, y_V and P_c end in a subscript, which only looks like a unit.
 _TAKES_SUBSCRIPTS = re.compile(r"[xyzwp]|mole? ?fraction.*", re.IGNORECASE)
@@ -31,6 +32,7 @@ def split_header(header: str) -> tuple[str, str]:
     text = " ".join(plain_symbols(header).split())
     if len(text) > 200:
         return text, ""
+    text = AT_CONDITION.sub("", text)
     name, unit = _split_bracket(text) or _split_suffix(text) or _split_unknown(text) or (text, "")
     return name, with_reference(name, unit)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -193,19 +194,18 @@ def _heading(grid: Grid, header: int, between: list[int], run: Indices) -> tuple
     valued = _valued_positions(grid, run[1:] if len(run) > 1 else run)
     names = _uncommented(grid.row(header))
     rows = [header]
-    units = next((row for row in between if _is_unit_row(grid, row, valued)), None)
-    if units is None and len(run) > 1 and _is_unit_row(grid, int(run[0]), valued):
-        units, run = int(run[0]), run[1:]
+    unit_rows = [row for row in between if _is_unit_row(grid, row, valued)]
+    if len(run) > 1 and _is_unit_row(grid, int(run[0]), valued):
+        unit_rows, run = [*unit_rows, int(run[0])], run[1:]
     if header > 0 and grid.numbers[header - 1] == grid.numbers[header] - 1:
         grouped = _with_groups(names, grid.row(header - 1), grid.row_kinds(header - 1), valued)
         if grouped != names:
             names, rows = grouped, [header - 1, header]
     while names and not names[-1]:
         names.pop()
-    if units is None:
-        return Heading(tuple(names), (), tuple(rows)), run
-    unit_cells = _uncommented(grid.row(units))
-    return Heading(tuple(names), tuple(map(bare_unit, unit_cells)), (*rows, units)), run
+    cells = zip_longest(*(_uncommented(grid.row(row)) for row in unit_rows), fillvalue="")
+    units = (next(filter(None, map(bare_unit, stacked)), "") for stacked in cells)
+    return Heading(tuple(names), tuple(units), (*rows, *unit_rows)), run
 
 
 def _uncommented(cells: list[str]) -> list[str]:

@@ -33,6 +33,7 @@ Needs: TypeAlias = Sequence[str] | Callable[[Table], bool]
 _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|": "bars"}
 _OTHER_FILES = (
     (rb"SQLite format 3", "a run file. 'tieline export' writes its readings as a table"),
+    (rb"\x89PNG|\xff\xd8\xff", "a picture. Type its table into a spreadsheet"),
     (rb"%PDF", "a PDF document. Copy its table into a spreadsheet"),
     (rb"\x1f\x8b", "compressed. Unpack it first"),
     (

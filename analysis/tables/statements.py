@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from analysis.tables.headers import meaning_key, words
 from analysis.units import Unit, everyday_unit, plain_symbols
 
-_NUMBER = r"(?P<number>(?<![\w.])[-+]?\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?)"
+_NUMBER = (
+    r"(?P<number>(?<![\w.^])[-+]?(?:\d{1,3}(?: \d{3})+|\d+)(?:[.,]\d+)*"
+    r"(?:(?:[eE]| ?[*x] ?10\^)[-+]?\d+)?)"
+)
 _UNIT = r"(?P<unit>(?:deg\.? ?|° ?|mm )?[^\W\d]+(?: ?\((?:g|a|abs)\)| gauge)?)"
 _QUANTITIES = (
     # T/K = 313.15, or Temperature (K): 313.15
@@ -22,17 +25,21 @@ _INTRODUCES = {"at", "bei", "isotherm", "isothermal", "isobar", "isobaric", "dat
 # Words which show that a value is not the condition of the measurement.
 _OTHER_QUANTITY = re.compile(
     r"\b(room|ambient|lab|laboratory|atmospheric|barometric|critical|boiling|melting|vapou?r "
-    r"pressures?|saturation|reference|uncertaint\w+|accura\w+|error|within|toleran\w+"
-    r"|max\w*|min\w*|density|calibrat\w+|dried|stored)\b|\bu\(|[±Δδσ<>]",
+    r"pressures?|saturation|reference|max\w*|min\w*|density|dried|stored|degassed)\b|[±Δδσ<>]",
     re.IGNORECASE,
 )
+_PRECISION = re.compile(
+    r"\b(uncertain|accura|precis|error|within|toleran|resolution|stabil|calibrat)|\bu\(",
+    re.IGNORECASE,
+)
+_UNITLESS = re.compile(rf"(?<![\w(])(?P<name>[a-zA-Z]+)[ ,]*[=:][ ,]*{_NUMBER}[ ,]*(?:$|;)")
 _SIMULATED = re.compile(r"(?<!not )\bsimulated\b(?!\W*(false|no|0)\b)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Statement:
     number: str
-    unit: Unit
+    unit: Unit | None
     text: str
 
 
@@ -56,12 +63,15 @@ def conditions_in(note: str, kind: str) -> list[Statement]:
                 found.append(Statement(listed["number"], unit, listed["number"]))
             if (listed and found) or _is_condition(clause, kind):
                 found.append(Statement(match["number"], unit, match[0].strip(" /([_")))
+    bare = _UNITLESS.search(text)
+    if not found and bare and meaning_key(bare["name"]) in _NAMES[kind]:
+        found.append(Statement(bare["number"], None, bare[0]))
     return found
 
 
 def _is_condition(before: str, kind: str) -> bool:
     lead = words(before)
-    if _OTHER_QUANTITY.search(" ".join(before.split()[-4:])):
+    if _PRECISION.search(before) or _OTHER_QUANTITY.search(" ".join(before.split()[-4:])):
         return False
     if not lead or lead[-1] in _INTRODUCES or meaning_key(lead[-1]) in _NAMES[kind]:
         return True

@@ -1,6 +1,7 @@
 """A table as it was understood, and the numbers, quantities and times in its columns."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.tables.body import Skipped
-from analysis.tables.cells import VALUE, to_float
+from analysis.tables.cells import VALUE, split_number, to_float
 from analysis.tables.columns import Column, matching
 from analysis.tables.grid import Indices
 from analysis.tables.headers import meaning_key, spelling_key
@@ -21,6 +22,7 @@ from analysis.units import KINDS, Unit, parse_unit
 from models.errors import InputError
 
 Floats = NDArray[np.float64]
+_SIGN_IN_DOUBT = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-")
 _TIME_NAMES = ("elapsed", "elapsed time", "time", "t", "timestamp", "date time", "time utc", "date")
 
 
@@ -134,7 +136,15 @@ class Table:
 
     def readings(self, column: Column) -> tuple[Floats, tuple[str, ...]]:
         """For a log: NaN for whatever is no number, and a warning that counts such cells."""
-        values = self._parse(column).values
+        parsed = self._parse(column)
+        values = parsed.values
+        for index in parsed.unreadable:
+            # To leave these out would bias the log towards its positive readings.
+            if _SIGN_IN_DOUBT.fullmatch(column.cells[index]):
+                raise InputError(
+                    f"{self.where(index, column)}: '{column.cells[index]}' may be a negative "
+                    "number. Write it with a minus sign in front."
+                )
         bad = np.flatnonzero(np.isnan(values))
         if not column.numeric and len(bad) == len(values):
             raise InputError(f"{self.source}: column '{column.header}' holds no numbers.")
@@ -254,7 +264,7 @@ class Table:
         return ambient
 
     def _agreed(self, statements: list[tuple[int, Statement]], kind: str) -> float:
-        values = [self._stated_value(row, statement) for row, statement in statements]
+        values = [self._stated_value(row, statement, kind) for row, statement in statements]
         # "50 °C (323 K)" states one temperature, and "1 atm (101.3 kPa)" one pressure.
         if not np.allclose(values, values[0], rtol=6e-4) or not values[0] > 0:
             listed = " and ".join(f"{each.text} (row {row})" for row, each in statements[:4])
@@ -264,16 +274,27 @@ class Table:
             )
         return values[0]
 
-    def _stated_value(self, row: int, statement: Statement) -> float:
-        by_mark = {mark: to_float(statement.number, mark) for mark in ".,"}
+    def _stated_value(self, row: int, statement: Statement, kind: str) -> float:
+        place, symbol = f"{self.source}, row {row}", kind[0].upper()
+        unit = statement.unit
+        if unit is None:
+            given = {meaning_key(name): text for name, text in self.options.units.items()}
+            if symbol.lower() not in given:
+                raise InputError(
+                    f"{place}: '{statement.text}' has no unit. Add it there, or give it as in "
+                    f"--unit {symbol}={KINDS[kind][0]}."
+                )
+            unit = parse_unit(given[symbol.lower()], kind)
+        number, _ = split_number(statement.number) or ("", "")
+        by_mark = {mark: to_float(number, mark) for mark in ".,"}
         possible = {value for value in by_mark.values() if not math.isnan(value)}
         marks = self.style.stated_mark or "".join(self.style.marks_seen) or "."
         if len(possible) > 1:
-            if marks not in statement.number and not self.style.stated_mark:
-                raise self._mark_question(f"{self.source}, row {row}", statement.number)
+            if marks not in number and not self.style.stated_mark:
+                raise self._mark_question(place, number)
             possible = {by_mark[marks]}
-        value = statement.unit.to_si(possible.pop() if possible else math.nan)
-        return value + self._ambient(statement.unit, statement.text)
+        value = unit.to_si(possible.pop() if possible else math.nan)
+        return value + self._ambient(unit, statement.text)
 
     def holds_moments(self, column: Column) -> bool:
         values = np.flatnonzero(column.kinds == VALUE)

@@ -31,6 +31,7 @@ def numbered(
         else:
             place = 0
         if place < 2:
+            known[place] = known[place] or each.name
             result.append(replace(each, subject=str(place + 1)))
         elif np.nansum(fraction_values(table, each)) > 0:
             raise InputError(

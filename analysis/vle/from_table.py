@@ -117,10 +117,11 @@ def _condition(table: Table, kind: str, warnings: list[str]) -> Floats:
     if column is None:
         stated = table.stated(kind)
         if stated is not None:
-            if replace(table, elsewhere=()).stated(kind) is None:
+            titles = tuple(note for note in table.skipped if note.row < table.rows[0])
+            if replace(table, elsewhere=(), skipped=titles).stated(kind) is None:
                 warnings.append(
                     f"{table.source}: the {kind}, {stated[0]:.8g} {KINDS[kind][0]}, is one that "
-                    f"is stated outside this table. If it does not apply, give --{symbol}."
+                    f"is stated away from the title. If it does not apply, give --{symbol}."
                 )
             return stated
         column = column_by_unit(table, kind)

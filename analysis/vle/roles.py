@@ -15,7 +15,7 @@ _CALCULATED = re.compile(
     r"cal(c|cd|culated)?\b|pred|model|\bfit|correlat|\b(est|lit|dev|diff|err|error|resid\w*|nrtl"
     r"|wilson|uniquac|unifac|pr|srk|eos|ideal|feed|overall|top|bottom|inlet|outlet|delta)\b|[δ∆]"
 )
-_NOT_THE_CONDITION = re.compile(r"sat|vp|vap|amb|room|lab|baro|crit|part|ref|set|\bd?[tp]?[c12]\b")
+_NOT_THE_CONDITION = re.compile(r"sat|vp|pure|amb|room|lab|baro|crit|part|ref|set|\bd?[tp]?[c12]\b")
 _CONDITION_FILLERS = re.compile(rf"{_MEASURED}|tot(al)?|eq(uil(ibrium)?)?|system|cell|boil(ing)?")
 _FRACTION_WORDS = re.compile(
     rf"\b({_MEASURED}|mol(e|ar)? ?(frac(tion)?s?)?|frac(tion)?s?|of|in|the|phase|component"
@@ -48,6 +48,8 @@ class Fraction:
     scale: float = 1.0
     """0.001 for a column headed 10³ x1."""
     by_mass: bool = False
+    name: str = ""
+    """The component's name, if the header gives it beside its number."""
 
 
 def uncertain_quantity(column: Column) -> str | None:
@@ -123,11 +125,11 @@ def fraction_columns(table: Table, phase: str) -> list[Fraction]:
     return numbered or molar
 
 
-def parse_fraction(column: Column, name: str) -> Fraction | None:
+def parse_fraction(column: Column, header: str) -> Fraction | None:
     """Reads `x1`, `X(1)`, `x_CO2`, `10³ y2` or `Vapour mole fraction of ethanol`."""
     if column.kind not in (None, "fraction"):
         return None
-    text, scale = plain_symbols(name), 1.0
+    text, scale = plain_symbols(header), 1.0
     if column.unit and not everyday_unit(column.unit):
         text += f" {column.unit}"
     if scaled := _SCALED.fullmatch(text):
@@ -151,12 +153,17 @@ def parse_fraction(column: Column, name: str) -> Fraction | None:
         rest and not (marks or by_mass or column.kind or cas_number(" ".join(rest)))
     ):
         return None
-    subject = " ".join(rest).strip(" -")
+    subject, name = " ".join(rest).strip(" -"), ""
+    if both := re.fullmatch(r"(\d) (.+)", subject):
+        # x1 (ethanol) gives a name as well; x1/1 gives its unit.
+        if both[2] != "1" and not cas_number(both[2]):
+            return None
+        subject, name = both[1], "" if both[2] == "1" else both[2]
     subject = {"a": "1", "b": "2", "i": "", "value": "?"}.get(subject.lower(), subject)
-    if subject == "?" or re.search(r"[*^=]|^\d\b.* ", subject):
+    if subject == "?" or re.search(r"[*^=]", subject):
         return None
     by_mass += column.unit.startswith("vol") and phase == "x"
-    return Fraction(column, phase or (symbol or "")[0].lower(), subject, scale, bool(by_mass))
+    return Fraction(column, phase or (symbol or "")[0].lower(), subject, scale, bool(by_mass), name)
 
 
 def _is_symbol(word: str) -> bool:

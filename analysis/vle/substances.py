@@ -9,7 +9,7 @@ from models.errors import InputError
 _LEAD = re.compile(r".*(?:[:{=#]|\b(?:for|of|in|system|mixtures?|data|vle|binary)\b|\d\. )", re.I)
 _NUMBERED = re.compile(r"(.+?) ?\(1\)[ ,]*(?:[-+/&]|and|with)?[ ,]*([^()]+?(?:\(\w+\)\S*)?) ?\(2\)")
 _TRAIL = re.compile(
-    r"(?:\b(?:at|system|mixtures?|data|vle|from|by)\b|[;}(]|, |[ ,][TPp] ?=).*", re.I
+    r"(?:\b(?:at|system|mixtures?|data|vle|from|by)\b|[;}(]|, |,[\d.]+ |[ ,][TPp] ?=).*", re.I
 )
 
 

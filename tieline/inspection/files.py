@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from analysis.gc.readers.formats import describe_gc_file
 from analysis.tables.options import TableOptions
 from analysis.tables.reader import parse_table
 from analysis.text_files import decode, read_bytes
@@ -25,6 +26,10 @@ def inspect_file(path: Path, options: TableOptions, components: Sequence[str] | 
         from tieline.inspection.stored import show_run
 
         return show_run(path)
+    if path.exists() and (described := describe_gc_file(path)):
+        from tieline.inspection.stored import show_gc
+
+        return show_gc(path, described)
     data = read_bytes(path)
     if path.suffix.lower() == ".toml" or _TOML.search(decode(data[:20_000])):
         from tieline.inspection.stored import show_toml

@@ -1,4 +1,4 @@
-"""Runs and Tieline's TOML files, each through the loader that the other commands use."""
+"""Runs, GC files and Tieline's TOML files, each through the loader that the other commands use."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -27,6 +27,11 @@ def show_run(path: Path) -> Outcome:
             "events": dict(Counter(event.what.kind for event in run.events())),
         }
         return _outcome(path, "run", facts | _rig_facts(run.rig) | {"simulated": run.simulated})
+
+
+def show_gc(path: Path, described: Mapping[str, Any]) -> Outcome:
+    facts = {key: value for key, value in described.items() if key != "warnings"}
+    return replace(_outcome(path, "gc", facts), warnings=described["warnings"])
 
 
 def show_toml(path: Path) -> Outcome:

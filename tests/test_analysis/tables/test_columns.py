@@ -102,6 +102,9 @@ def test_a_log_loses_only_its_bad_readings_and_says_so(read):
     values, warnings = table.readings(table.column("T"))
     np.testing.assert_equal(values, [300, np.nan, 301])
     assert "row 3" in warnings[0]
+    table = read("t_s,T_C\n0,1\n1,(1.5)\n")
+    with pytest.raises(InputError, match="may be a negative number"):
+        table.readings(table.column("T"))
 
 
 @pytest.mark.parametrize(
@@ -172,6 +175,7 @@ def test_a_data_frame_is_read_like_a_file():
         ("Accuracy ±0.1 K", None),
         ("Critical point at 304.1 K", None),
         ("Table 3 c", None),
+        ("The uncertainty of the bath temperature is about 2 K", None),
     ],
 )
 def test_a_title_may_state_the_temperature(read, title, expected):
@@ -183,3 +187,15 @@ def test_a_title_may_state_the_temperature(read, title, expected):
 def test_a_title_with_two_temperatures_states_neither(read, title):
     with pytest.raises(InputError, match="--T"):
         read(f"Data {title}\nx,y\n0.1,0.2\n").stated("temperature")
+
+
+@pytest.mark.parametrize("title", ["P = 101 325 Pa", "p = 1.01325×10⁵ Pa", "Isobar at 1 atm"])
+def test_a_stated_pressure_is_read_whole(read, title):
+    assert read(f"{title}\nx,y\n0.1,0.2\n").stated("pressure") == pytest.approx([101325])
+
+
+def test_a_sub_heading_without_a_unit_is_not_passed_over(read):
+    content = "x,y\nT = 300 K\n0.1,0.2\nT = 310\n0.1,0.3\n"
+    with pytest.raises(InputError, match="row 4: 'T = 310' has no unit"):
+        read(content).stated("temperature")
+    assert read(content, units={"T": "K"}).stated("temperature").tolist() == [300, 310]

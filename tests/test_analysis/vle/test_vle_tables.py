@@ -31,6 +31,9 @@ def read(tmp_path):
         "T_K,P_bar,x_CO2,y_CO2\n" + ROWS,
         "T_K,P_bar,xCO2,yCO2\n" + ROWS,
         "T_K,P_bar,x (CO2),y (CO2)\n" + ROWS,
+        "T_K,Vapour pressure (bar),x1 (ethanol),y1/1\n" + ROWS,
+        "T,P,Liquid,Vapour\n,,mole fraction,mole fraction\nK,bar,,\n" + ROWS,
+        "P (bar) at 300 K,x1,y1\n1,0.1,0.4\n2,0.3,0.8\n",
         "T_K,P_bar,xA,yA\n" + ROWS,
         "T_K,P_bar,x[0],y[0]\n" + ROWS,
         "Texp/K,Pexp/bar,x1exp,y1 (exp.)\n" + ROWS,
@@ -128,6 +131,7 @@ def test_uncertainties_come_from_columns_or_a_footnote(read):
     [
         "System: CARBON DIOXIDE(1) - ETHANE(2)\nT_K,P_bar,x1,y1\n",
         "VLE of carbon dioxide + ethane at 300 K\nT_K,P_bar,x1,y1\n",
+        "Table 1: CO2 + ethane, 300 K\nT_K,P_bar,x1,y1\n",
         "Component 1: CO2\nComponent 2: ethane\nT_K,P_bar,x1,y1\n",
         "T_K,P_bar,x_CO2,y_CO2\n",
     ],

@@ -74,6 +74,16 @@ def test_inspect_tells_the_kinds_of_file_apart(cli, save, examples, tmp_path):
         assert path.name in cli("inspect", path).out
 
 
+def test_inspect_opens_each_stored_toml_format(cli, frozen):
+    kinds = {cli("inspect", path, "--json").json["kind"] for path in frozen.glob("*.toml")}
+    assert kinds >= {"calibration", "response-factors"}
+
+
+def test_inspect_shows_a_gc_folder(cli, shared_data):
+    result = cli("inspect", shared_data / "gc" / "chemstation_fid_tcd.D", "--json").json
+    assert (result["kind"], bool(result["vendor_peaks"])) == ("gc", True)
+
+
 def test_convert_goes_to_thermoml_and_back_in_either_order(cli, examples, tmp_path):
     source, xml, back = examples / "pentane__ethanol.csv", tmp_path / "a.xml", tmp_path / "b.csv"
     assert "--components" in cli("convert", source, "-o", xml).err
