@@ -1,7 +1,9 @@
 """Checks states and compositions, and lays them out as the rows that compiled code walks."""
 
-from collections.abc import Mapping
+import operator
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -48,7 +50,9 @@ def batch(n: int, z: ArrayLike, **positive: ArrayLike) -> Batch:
         raise InputError(
             f"A composition needs {n} mole fraction{'s' * (n > 1)}, one per component."
         )
-    totals = fractions @ np.ones(n)
+    if single := _single_point(fractions, positive.values()):
+        return single
+    totals = np.asarray(_total(np.moveaxis(fractions, -1, 0)))
     if fractions.size and not (fractions.min() >= 0 and abs(totals - 1).max() <= _SUM_TOLERANCE):
         bad = ~((fractions >= 0).all(axis=-1) & (abs(totals - 1) <= _SUM_TOLERANCE))
         raise InputError(
@@ -70,6 +74,24 @@ def batch(n: int, z: ArrayLike, **positive: ArrayLike) -> Batch:
                 ) from None
     rows = _rows(fractions / totals[..., None], shape, (n,))
     return Batch(shape, rows, tuple(_rows(values, shape, ()) for values in columns))
+
+
+def _single_point(fractions: Array, quantities: Collection[Any]) -> Batch | None:
+    """One sound point, checked without numpy, whose overhead would outweigh the calculation."""
+    if fractions.ndim > 1 or not all(
+        isinstance(q, float | int) and 0 < q < np.inf for q in quantities
+    ):
+        return None
+    listed = fractions.tolist()
+    total = _total(listed)
+    if not (min(listed) >= 0 and abs(total - 1) <= _SUM_TOLERANCE):
+        return None
+    return Batch((), fractions[None] / total, tuple(np.array([q], float) for q in quantities))
+
+
+def _total(columns: Iterable[Any]) -> Any:
+    """Added in one fixed order, so that a point rounds alike alone and in a batch."""
+    return reduce(operator.add, columns)
 
 
 def _numbers(name: str, values: ArrayLike) -> Array:

@@ -18,7 +18,7 @@ from numba.extending import intrinsic
 from models.kernel_cache import KernelCache
 from models.records import MODEL, PHASE
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract"}}
 _njit: Any = numba.njit
 _LAYOUT = (_OPTIONS, MODEL.descr, PHASE.descr)
 

@@ -172,14 +172,15 @@ def _solve(
     record, table = points.overriding(model, overrides)
     problem = (record, PHASES, kind, free, _BRANCHES[branch], points.z, table, rows)
     _newton(*problem)
-    if thorough and (rows[:, STATUS] > UNSTABLE).any():
+    missed = np.count_nonzero(rows[:, STATUS] > UNSTABLE)
+    if thorough and missed:
         search(model, *problem)
     if test_stability:
         confirm_stability(*problem)
 
     status = rows[:, STATUS].astype(np.int64)
-    if (failed := status > UNSTABLE).any():
-        rows[failed] = np.nan
+    if missed:
+        rows[status > UNSTABLE] = np.nan
         rows[:, known] = points.columns[0]
     rows, given = points.shaped(rows), points.shaped(points.z)
     sides = (given, rows[..., GIVEN_V]), (rows[..., COMPOSITION:], rows[..., INCIPIENT_V])

@@ -109,7 +109,8 @@ def _iterate(model: Record, given: Record, trial: Record, free: int, branch: int
             slope += trial.x[i] * (trial.slope[i] - given.slope[i])
             residual += trial.x[i] * trial.gradient[i] ** 2
         rising = kind * free * slope
-        move = -distance / slope
+        # The distance will fall by about this much once the composition has settled.
+        move = (0.8 * min(residual, 0.5) - distance) / slope
         if rising * branch < 0:
             move = kind * free * branch * longest * 0.2
         if move * last_move < 0 and abs(move) > 0.7 * abs(last_move):

@@ -30,7 +30,10 @@ from models.solvers.trial_phase import (
 # A tangent-plane distance below this is a split, and not rounding.
 SPLITS = -1e-10
 
-_SUBSTITUTIONS = 3
+_SUBSTITUTIONS = 2
+
+# The trials that come before the nearly pure components 0, 1, and so on.
+_GAS, _LIQUID, _NEAR_LIQUID = -3, -2, -1
 
 
 @dataclass(frozen=True)
@@ -110,16 +113,22 @@ def find_split(model: Record, phases: Record, count: int, trial: Record, splits:
     """
     n, given = model.n, phases[0]
     trial.T, trial.P = given.T, given.P
-    for start in range(-3, n):
+    has_gas = False
+    for k in range(count):
+        has_gas = has_gas or phases[k].packing < 0.15
+    for start in range(_GAS, n):
         if start >= 0 and given.x[start] == 0:
             continue
+        # In a binary, Wilson's liquid only lies on the way from the nearly pure one.
+        if (start == _GAS and has_gas) or (start == _LIQUID and n == 2):
+            continue
         # Each trial keeps to one root, or a liquid's basin could hide behind that of the gas.
-        trial.root = VAPOUR if start == -3 else LIQUID
+        trial.root = VAPOUR if start == _GAS else LIQUID
         for i in range(n):
-            if start == -3 and given.packing > 0.5:
+            if start == _GAS and given.packing > 0.5:
                 trial.ln_K[i] = given.ln_phi[i]
             elif start < 0:
-                reach = -1 / 3 if start == -1 else trial.root
+                reach = -1 / 3 if start == _NEAR_LIQUID else trial.root
                 trial.ln_K[i] = reach * wilson_ln_K(model, i, given.T, given.P)
             else:
                 trial.ln_K[i] = -math.log(given.x[i]) if i == start else -12.0
