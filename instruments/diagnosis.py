@@ -69,13 +69,13 @@ def _explain_silence(instrument: Instrument[Any, Any], statuses: set[Status]) ->
     line = (
         "the line settings at the far end"
         if remote
-        else f"the baud rate ({settings.baud}) and format ({settings.format})"
+        else f"the baud rate ({settings.baud}), the format ({settings.format})"
     )
-    protocol = f" and the protocol ({settings.protocol})" if hasattr(settings, "protocol") else ""
+    protocol = f", the protocol ({settings.protocol})" if hasattr(settings, "protocol") else ""
     if statuses & _GARBLED:
         return (
-            f"Bytes arrive on {settings.port}, but they are no valid reply. Check {line}, then "
-            f"the driver{protocol}; another kind of instrument may be on this port."
+            f"Bytes arrive on {settings.port}, but they are no valid reply. Check {line}"
+            f"{protocol} and the driver; another kind of instrument may be on this port."
         )
     address = getattr(settings, "address", None)
     the_address = "" if address is None else f"the address ({address}), "
@@ -87,8 +87,8 @@ def _explain_silence(instrument: Instrument[Any, Any], statuses: set[Status]) ->
     heard = "only the request's echo comes back" if Status.ECHO in statuses else "nothing answers"
     return (
         f"{settings.port} opens, but {heard}. Check that it is the right port and that the "
-        f"instrument is on; then {the_address}{line}{protocol}, and that "
-        f"{settings.timeout:g} s is long enough. {instrument.advice}"
+        f"instrument is on; then {the_address}{line}{protocol} and the timeout "
+        f"({settings.timeout:g} s). {instrument.advice}"
     ).strip()
 
 

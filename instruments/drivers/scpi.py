@@ -46,7 +46,10 @@ class ScpiRead(ReadSpec):
 class ScpiInstrument(Instrument[ScpiSettings, ScpiRead]):
     Settings, Read = ScpiSettings, ScpiRead
     emulated_by = "instruments.emulators.scpi:ScpiEmulator"
-    advice = 'Many instruments need a null-modem cable, and setup = ["SYST:REM"].'
+    advice = (
+        'Many instruments need a null-modem cable, and setup = ["SYST:REM"]. '
+        "One that does not know SYST:ERR? needs error_queue = false."
+    )
 
     @cached_property
     def _scpi(self) -> ScpiClient:

@@ -36,7 +36,7 @@ class Sensotec(Instrument[SensotecSettings, SensotecRead]):
     advice = "Only SC-series readouts are known to have commands; read a GM's analog output."
 
     def framing(self) -> Framing:
-        return line_framing(shapes(value=rb"[-+]? *(?:\d+\.?\d*|\.\d+)|N/A", refusal=rb"ERROR"))
+        return line_framing(shapes(value=rb"[-+]? *(?:\d+(?:\.\d*)?|\.\d+)|N/A", refusal=rb"ERROR"))
 
     def measure(self, read: SensotecRead) -> float:
         command = f"#{self.settings.address}{read.channel:02}F{9 if read.peak else 0}"

@@ -7,7 +7,7 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, Self
 
@@ -68,6 +68,11 @@ class _Loopback:
 
 class _Terminal:
     """Like a cable: at the wrong baud rate, nothing is understood."""
+
+    url: str
+    _near: int
+    _far: int
+    _speed_fits: Callable[[], bool]
 
     def __init__(self, baud: int) -> None:
         if sys.platform == "win32":

@@ -16,7 +16,7 @@ _MESSAGE = re.compile(
     rb"|(?P<verdict>[\x06\x15])",
     re.DOTALL,
 )
-_NUMBER = re.compile(rb" *([-+]?) *(\d+\.?\d*|\.\d+) *")
+_NUMBER = re.compile(rb" *([-+]?) *(\d+(?:\.\d*)?|\.\d+) *")
 
 
 def _block_check(text: bytes) -> bytes:

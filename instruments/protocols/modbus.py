@@ -80,7 +80,7 @@ def _split_ascii(buffer: bytes) -> tuple[int, Frame | None]:
     line, end, _ = buffer.partition(b"\r\n")
     if not end:
         return 0, None
-    _, address, _, pdu = _ASCII.decode(line + end)
+    _, address, _, pdu = _ASCII.decode(line[line.rfind(b":") :] + end)
     if len(pdu) < 2:
         return len(line + end), damaged(Status.BAD_CHECKSUM, line)
     if len(pdu) != _pdu_size(pdu):

@@ -1,11 +1,14 @@
 """Late replies, with devices that are written here and owe nothing to the emulators."""
 
+import os
 import random
 import struct
+from contextlib import closing
 
 import pytest
 from pymodbus.framer import FramerRTU
 
+from instruments import link
 from instruments.errors import InstrumentError
 
 TWO = {"a": 10, "b": 20}
@@ -154,3 +157,18 @@ def test_an_endless_reply_is_refused_at_64_kB(bench, driver):
     instrument = bench.scripted(driver, {"x": 1}, lambda request: flood)
     assert "64 kB" in instrument.read()["x"].detail
     assert len(instrument.wire.coming) == 100 - 17
+
+
+def test_a_network_port_that_has_gone_silent_is_opened_afresh(bench, configure, monkeypatch):
+    dead = bench.scripted("modbus", TWO, {}).wire
+    live = bench.scripted("modbus", TWO, Device(bench.clock, lambda k: 0.02)).wire
+    connections = iter([dead, live])
+    monkeypatch.setattr(link, "open_transport", lambda settings: next(connections))
+    driver, settings, reads = configure(
+        "modbus", TWO, port=f"socket://gateway.test:{os.getpid() % 60000 + 1}"
+    )
+    with closing(link.Link(settings)) as shared:
+        instrument = driver(settings, reads, shared)
+        assert right_scans(instrument, 10) == 0
+        right_scans(instrument, 30)
+        assert (right_scans(instrument, 3), shared.openings) == (3, 2)
