@@ -5,6 +5,7 @@ follows the P-x data, the measured y must agree with its y (after Bertucco, Baro
 """
 
 import numpy as np
+from scipy.special import logit
 
 from analysis.consistency.low_pressure import POINT_LIMIT
 from analysis.consistency.verdicts import Verdict, adequate, judged, skipped
@@ -50,7 +51,7 @@ def high_pressure_test(base: Model, points: VLEData) -> Verdict:
 
 def _near_critical(base: Model, points: VLEData) -> np.ndarray:
     """The top of a loop that is closing, where no cubic equation has the right shape."""
-    gap = np.nan_to_num(np.abs(points.y1 - points.x1), nan=-1.0)
+    gap = np.nan_to_num(np.abs(logit(points.y1) - logit(points.x1)), nan=np.inf, posinf=np.inf)
     supercritical = min(component.Tc for component in base.components) < points.T
-    closing = (gap >= 0) & (gap < 0.6 * gap.max()) & (points.P[np.argmax(gap)] < points.P)
+    closing = gap < min(0.4 * gap.max(), 0.6)
     return supercritical & closing

@@ -74,7 +74,7 @@ def minimise(
             result = minimizer.leastsq(
                 Dfun=lambda now: np.vstack([jacobian(unknowns_of(now)), padding]),
                 ftol=tolerance,
-                xtol=tolerance,
+                xtol=min(100 * tolerance, 1e-3),
                 factor=_FIRST_STEP,
                 diag=np.ones(len(start)),
                 max_nfev=2 * evaluations,

@@ -92,12 +92,19 @@ def fit_part(
 ) -> Part:
     objective = whole.on(rows)
     layout = build_layout(base, objective.points.T, settings)
-    solution = search(base, layout, objective, settings.seed)
-    if settings.loss != "squares" and layout.size:
+    return conclude(search(base, layout, objective, settings.seed), rows, T, settings)
+
+
+def conclude(
+    solution: Solution, rows: NDArray[np.intp], T: float | None, settings: FitSettings
+) -> Part:
+    """From a least-squares minimum to that of the chosen loss, and its covariance."""
+    if settings.loss != "squares" and solution.problem.layout.size:
         solution = reweigh(solution, settings.loss)
     linearisation = solution.problem.linearisation(solution.minimum.unknowns)
     covariance = estimate_covariance(
-        as_least_squares(linearisation, settings.loss), one_scale=objective.weighted
+        as_least_squares(linearisation, settings.loss),
+        one_scale=solution.problem.objective.weighted,
     )
     return Part(rows, T, solution, linearisation, covariance)
 

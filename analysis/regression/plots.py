@@ -87,7 +87,7 @@ def _series(fit: Fit) -> Iterator[_Series]:
     regular = [each for each in fit.data_sets if each.T or each.P]
     smallest = sorted((len(each.rows) for each in regular), reverse=True)[:_MOST_CURVES][-1:]
     shown = [each for each in regular if len(each.rows) >= smallest[0]][:_MOST_CURVES]
-    many = colormaps["turbo"](np.linspace(0.04, 0.96, len(shown)))
+    many = colormaps["plasma"](np.linspace(0.0, 0.85, len(shown)))
     data, rest = fit.data, np.arange(len(fit.used))
     pure = (data.x1 == 0) | (data.x1 == 1)
     for i, each in enumerate(shown):

@@ -41,6 +41,7 @@ class Problem:
         low, high = layout.ranges()[self._fitted].T
         self._middle, self._span = (low + high)[:, None] / 2, (high - low)[:, None]
         self._near, self._lowest = near, np.inf
+        self._latest_model: tuple[bytes, Model] | None = None
         self._latest: tuple[bytes, Evaluation] | None = None
         self._latest_slopes: tuple[bytes, tuple[Array, Array]] | None = None
 
@@ -64,7 +65,11 @@ class Problem:
         )
 
     def model(self, unknowns: Array) -> Model:
-        return self.layout.model(self.base, self.layout.polynomials(unknowns))
+        """The last one is kept, since packing a model for the solvers takes time."""
+        if self._latest_model is None or self._latest_model[0] != unknowns.tobytes():
+            model = self.layout.model(self.base, self.layout.polynomials(unknowns))
+            self._latest_model = unknowns.tobytes(), model
+        return self._latest_model[1]
 
     def solve(self, start: Array, *, tolerance: float = 1e-7, evaluations: int = 100) -> Minimum:
         return minimise(

@@ -15,6 +15,8 @@ from analysis.regression.uncertainty import Array, Estimate, Linearisation, esti
 from models.components import Component
 from models.errors import CalculationError, InputError
 
+_FURTHEST_FROM_DEFAULT = 8.0
+
 
 @dataclass(frozen=True)
 class PureFit:
@@ -69,7 +71,9 @@ def fit_equation(
         warnings.append(f"{label} {', '.join(names[count:])}, so the fit holds the default.")
     fitted = {name: fit.parameters[name] for name in names[:count]}
     if loose := [n for n, each in fitted.items() if not each.stderr < max(abs(each.value), 0.5)]:
-        warnings.append(f"{label} {', '.join(loose)}. Use the fit only within their range.")
+        warnings.append(
+            f"{label} {', '.join(loose)}. Use the fit only within the range of the data."
+        )
     return replace(fit, warnings=tuple(warnings))
 
 
@@ -81,14 +85,18 @@ def fit_sparingly(equation: Equation, data: PureData, component: Component) -> P
         trial = _fit(equation, data, component, {}, names[:count])
         added = trial.parameters[names[count - 1]]
         clear = abs(added.value - equation.defaults[names[count - 1]]) > added.high - added.value
-        if trial.converged and clear:
+        if trial.converged and clear and _is_physical(trial):
             best = trial
     return best
 
 
 def _is_physical(fit: PureFit) -> bool:
-    """Noise sends Antoine's C towards a pole among the data, or to infinity."""
-    return fit.equation.name != "antoine" or abs(fit.values[2]) < 0.7 * fit.T.min()
+    """Noise sends surplus parameters to huge values that cancel, or Antoine's C to a pole."""
+    if fit.equation.name == "antoine":
+        return abs(fit.values[2]) < 0.7 * fit.T.min()
+    moves = fit.values - list(fit.equation.defaults.values())
+    fitted = [not each.held for each in fit.parameters.values()]
+    return bool(np.abs(moves[fitted]).max() < _FURTHEST_FROM_DEFAULT)
 
 
 def _measured(equation: Equation, data: PureData, component: Component | None) -> Array:
