@@ -152,6 +152,8 @@ def _observe(run: Run, period: Period, window: Window) -> Observation:
         for f in each.flags
         if "calibration" in f or "extrapolated" in f
     ]
+    # The dial is read as the pumps are set, a scan or two before the log shows their new flow.
+    dial_from = max(period.start, since - 3 * run.rig.interval)
     conditions = period.loading.conditions if period.loading else {}
     return Observation(
         label=(period.loading.text if period.loading else "") or f"{window[1]:.0f} s",
@@ -167,7 +169,7 @@ def _observe(run: Run, period: Period, window: Window) -> Observation:
             optional(separator.bottom),
             moles(separator.top_flow),
             moles(separator.bottom_flow),
-            _metered(run, separator.gas_meter, replace(period, start=since), meter),
+            _metered(run, separator.gas_meter, replace(period, start=dial_from), meter),
         ),
         top_budget=top.result.budget,
         pumps=(_pump(light.result), _pump(heavy.result)),

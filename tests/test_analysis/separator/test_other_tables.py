@@ -36,8 +36,8 @@ def test_impossible_row_is_named_with_its_cause(changes, cause):
 
 
 def test_percent_and_light_gas_columns_mean_the_same():
-    assert analyze({"CO2 top (%)": 3, "y_feed": 0.15}, ["y_top"]).S == pytest.approx(0.8)
-    assert analyze({"y_N2_top": 0.97, "y_feed": 0.15}, ["y_top"]).S == pytest.approx(0.8)
+    assert pytest.approx(0.8) == analyze({"CO2 top (%)": 3, "y_feed": 0.15}, ["y_top"]).S
+    assert pytest.approx(0.8) == analyze({"y_N2_top": 0.97, "y_feed": 0.15}, ["y_top"]).S
 
 
 def test_uncertainty_of_the_efficiency_agrees_with_gtc():

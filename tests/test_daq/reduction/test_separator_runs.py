@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from CoolProp.CoolProp import PropsSI
+
+from daq.reducing.separator import live_separator
+from daq.rig.loading import parse_rig
+from daq.runs.building import create_run
+from daq.runs.events import ManualReading
+from daq.runs.run import open_run
+
+RIG = """
+[rig]
+kind = "separator"
+simulated = true
+interval = "20 s"
+[instruments.log]
+driver = "imported"
+[channels]
+P = { instrument = "log", unit = "bar" }
+T = { instrument = "log", unit = "degC" }
+N2 = { instrument = "log", unit = "mL/min" }
+CO2 = { instrument = "log", unit = "mL/min" }
+top = { instrument = "log", unit = "%", tolerance = "0.1 %", uncertainty = "0.1 %" }
+dial = { manual = true, unit = "L" }
+[separator]
+diameter = "4.3 cm"
+length = "76.2 cm"
+volume = "1245 cm3"
+pressure = "P"
+temperature = "T"
+light_flow = "N2"
+heavy_flow = "CO2"
+top = "top"
+gas_meter = "dial"
+"""
+N2, CO2 = (PropsSI("Dmolar", "T", 298.15, "P", 238.1e5, gas) for gas in ("N2", "CO2"))
+
+
+def feed(n2, co2):
+    return co2 * CO2 / (n2 * N2 + co2 * CO2)
+
+
+@pytest.fixture
+def make(tmp_path):
+    """An hour at each (N2 flow, CO2 flow, percent at the top), with no marks."""
+
+    def make(steps, events=()):
+        t = np.arange(0.0, 3600 * len(steps), 20)
+        n2, co2, top = np.array(steps)[(t // 3600).astype(int)].T
+        top = top + np.random.default_rng(0).normal(0, 0.02, len(t))
+        raw = {"P": 238.1, "T": 25.0, "N2": n2, "CO2": co2, "top": top}
+        create_run(tmp_path / "run.tieline", parse_rig(RIG, "rig"), t, raw, events=events)
+        return tmp_path / "run.tieline"
+
+    return make
+
+
+def test_a_new_pump_flow_starts_a_new_run_and_its_turnovers(cli, make):
+    litres = 24.4654 * 50e-6 * (7 * N2 + 0.49 * CO2)
+    dial = [(0, 9990.0), (3000, litres - 10)]
+    events = [(t, ManualReading(channel="dial", value=value)) for t, value in dial]
+    slow, fast = cli("reduce", make([(7, 0.49, 3), (30, 2.1, 3)], events), "--json").json["runs"]
+    assert slow["S"] == pytest.approx(1 - 0.03 / feed(7, 0.49), abs=5e-4)
+    assert slow["u_S"] == pytest.approx(0.001 / feed(7, 0.49), rel=0.05)
+    assert slow["meter_ratio"] == pytest.approx(1, abs=1e-3)
+    assert [slow["turnovers"], fast["turnovers"]] == pytest.approx([0.36, 1.54], abs=0.02)
+    assert "steady before one turnover" in slow["flags"]
+    assert "steady before one turnover" not in fast["flags"]
+
+
+def test_stopped_pumps_lose_only_their_own_run(cli, make):
+    found = cli("reduce", make([(0, 0, 3), (7, 0.49, 3)]), "--json").json
+    assert len(found["runs"]) == 1
+    assert any("flow is zero" in warning for warning in found["warnings"])
+
+
+def test_live_values_follow_the_last_minute(make):
+    with open_run(make([(0, 0, 3), (7, 0.49, 0)])) as run:
+        stopped, flowing = live_separator(run, 1800), live_separator(run)
+    assert stopped.S is None
+    assert "flow is zero" in stopped.note
+    assert (flowing.S, flowing.regime) == (pytest.approx(1, abs=0.005), "perfect")
+
+
+def test_probe_is_calibrated_against_the_pumps(cli, make):
+    flows = [(7, 0.0), (7, 0.15), (7, 0.3), (7, 0.45), (7, 0.6)]
+    run = make([(*each, 0.2 + 104 * feed(*each)) for each in flows])
+    words = ("--reading", "top", "--reference-pumps", "--model", "co2-probe", "--json")
+    found = cli("calibrate-rig", run, *words).json
+    assert found["coefficients"] == pytest.approx([-0.2 / 104, 1 / 104], abs=5e-5)
