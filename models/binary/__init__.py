@@ -1,0 +1,1 @@
+"""The phase diagrams of two components, assembled from the solvers."""

@@ -1,0 +1,102 @@
+import json
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from models.binary.critical_locus import critical_loci
+from models.binary.diagram import diagram
+from models.binary.section import Section, pair
+from models.components import Component
+from models.model import build_model
+from models.properties import ln_fugacity_coefficients
+from models.solvers.stability import stability
+from tieline.api.models import make_model
+
+
+def ideal_margules(A, pressures):
+    gases = [Component(name, 600.0, 4e6, 0.3, Zra=0.26) for name in "ab"]
+    curves = [lambda T, P=P: P * np.exp(4000 * (1 / 300 - 1 / T)) for P in pressures]
+    parameters = {"A12": A, "A21": A}
+    return build_model(
+        "gamma-phi-margules", gases, parameters, vapour="ideal", vapour_pressures=curves
+    )
+
+
+def test_azeotrope_of_the_symmetric_margules_equation():
+    (found,) = diagram(Section(ideal_margules(1.0, (1500.0, 1000.0)), T=300.0)).azeotropes
+    x1 = (1 + np.log(1.5)) / 2
+    assert (found.x1, found.level) == pytest.approx((x1, 1500 * np.exp((1 - x1) ** 2)), rel=1e-4)
+
+
+def test_liquid_split_of_the_symmetric_margules_equation():
+    found = diagram(Section(ideal_margules(3.0, (1500.0, 1000.0)), T=300.0))
+    x1 = brentq(lambda x: np.log(x / (1 - x)) - 3 * (2 * x - 1), 1e-6, 0.3)
+    (triple,) = found.three_phases
+    assert triple.x1 == pytest.approx((x1, 1 - x1), rel=1e-6)
+    assert triple.level == pytest.approx(2500 * x1 * np.exp(3 * (1 - x1) ** 2), rel=1e-4)
+    (split,) = [region for region in found.regions if region.kind == "liquid-liquid"]
+    assert np.minimum(split.x1, split.y1) == pytest.approx(x1, rel=1e-6)
+    assert split.level.min() == pytest.approx(triple.level, rel=1e-4)
+    assert not found.azeotropes
+
+
+def test_three_phase_state_agrees_with_the_peers(shared_data):
+    reference = json.loads((shared_data / "reference_values.json").read_text(encoding="utf-8"))
+    case = next(each for each in reference["cases"] if each["kind"] == "three_phase_binary")
+    system, expected = reference["systems"][case["system"]], case["expected"]
+    constants = [reference["components"][name] for name in system["components"]]
+    gases = [Component(str(i), c["Tc"], c["Pc"], c["omega"]) for i, c in enumerate(constants)]
+    model = build_model("pr-vdw", gases, {"kij": system["kij"][0][1]})
+    (found,) = diagram(Section(model, T=case["inputs"]["T"])).three_phases
+    assert (found.level, *found.x1, found.y1) == pytest.approx(
+        (expected["P"], expected["x_liquid1"][0], expected["x_liquid2"][0], expected["y"][0]),
+        rel=1e-6,
+    )
+
+
+@pytest.mark.parametrize(
+    ("names", "kij", "state", "span", "kinds", "critical"),
+    [
+        (("methane", "CO2"), 0.1, {"T": 250.0}, None, ["vapour-liquid"], 1),
+        (("methane", "CO2"), 0.1, {"P": 60e5}, None, ["vapour-liquid"], 1),
+        (("CO2", "ethane"), 0.13, {"T": 293.0}, None, ["vapour-liquid"] * 2, 2),
+        (("hydrogen", "water"), 0.1, {"T": 400.0}, None, ["vapour-liquid"], 0),
+        (("helium", "xenon"), 1.0, {"T": 300.0}, (1e6, 5e8), ["gas-gas"], 1),
+    ],
+)
+def test_every_tie_line_is_a_stable_equilibrium(names, kij, state, span, kinds, critical):
+    model = make_model("pr-vdw", names, {"kij": kij}).base
+    section = Section(model, **state)
+    found = diagram(section, span, critical_loci(model))
+    assert ([region.kind for region in found.regions], len(found.critical)) == (kinds, critical)
+    for region in found.regions:
+        mixed = (region.x1 > 1e-6) & (region.x1 < 1 - 1e-6)
+        T, P = section.state(region.level[mixed])
+        x, y = pair(region.x1[mixed]), pair(region.y1[mixed])
+        fugacities = [np.log(z) + ln_fugacity_coefficients(model, T, P, z) for z in (x, y)]
+        assert fugacities[0] == pytest.approx(fugacities[1], abs=1e-6)
+        assert stability(model, T, P, x).distance.min() > -1e-7
+    # Bubble points and the criticality conditions are two routes to the same point.
+    tips = np.hstack([[region.level, region.x1] for region in found.regions]).T
+    for point in found.critical:
+        assert np.abs(tips / point - 1).max(axis=1).min() < 0.02
+
+
+def test_critical_line_follows_the_measurements_from_end_to_end(shared_data):
+    path = shared_data / "critical" / "carbon-dioxide__n-butane.csv"
+    T, P, x1 = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1, 2)).T
+    loci = critical_loci(make_model("pr-vdw", ["CO2", "butane"], {"kij": 0.12}).base)
+    (line,) = [locus for locus in loci if locus.x1.min() == 0]
+    assert line.x1.max() == 1
+    order = line.x1.argsort()
+    assert np.median(np.abs(np.interp(x1, line.x1[order], line.T[order]) / T - 1)) < 0.015
+    assert np.median(np.abs(np.interp(x1, line.x1[order], line.P[order]) / 1e5 / P - 1)) < 0.05
+
+
+def test_a_broken_critical_line_has_one_piece_from_each_component():
+    loci = critical_loci(make_model("pr-vdw", ["methane", "H2S"], {"kij": 0.08}).base)
+    assert sorted((locus.x1.min() == 0, locus.x1.max() == 1) for locus in loci) == [
+        (False, True),
+        (True, False),
+    ]
