@@ -1,0 +1,114 @@
+import json
+
+import numpy as np
+import pytest
+
+from tieline.api import phase
+from tieline.api.models import make_model
+
+MIXTURE = ("--components", "methane", "CO2", "--model", "pr-vdw", "--set", "kij=0.1")
+
+
+@pytest.fixture
+def reference(shared_data, tmp_path):
+    """The peers' cases of one kind for methane + CO2, and the flags that give their constants."""
+    known = json.loads((shared_data / "reference_values.json").read_text(encoding="utf-8"))
+    rows = [
+        f"{name},{c['Tc']},{c['Pc']},{c['omega']}\n"
+        for name in ("methane", "carbon dioxide")
+        for c in [known["components"][name]]
+    ]
+    (tmp_path / "constants.csv").write_text("name,Tc_K,Pc_Pa,omega\n" + "".join(rows))
+
+    def first(kind):
+        case = next(c for c in known["cases"] if (c["kind"], c["system"]) == (kind, "pr_ch4_co2"))
+        words = [*MIXTURE, "--constants", tmp_path / "constants.csv", "--json"]
+        for key, value in case["inputs"].items():
+            unit = {"T": "K", "P": "Pa"}.get(key)
+            words += [f"--{key}", f"{value}{unit}"] if unit else ["--z", *value]
+        return words, case["expected"]
+
+    return first
+
+
+@pytest.mark.parametrize(
+    ("kind", "task"),
+    [("bubble_P", "bubble"), ("dew_P", "dew"), ("bubble_T", "bubble"), ("critical", "critical")],
+)
+def test_command_gives_the_peers_answer(cli, reference, kind, task):
+    words, expected = reference(kind)
+    found = cli("phase", task, *words).json
+    for key, value in expected.items():
+        name = {"T": "T_K", "P": "P_Pa", "v": "v_m3_mol"}.get(key, key)
+        assert found[name] == pytest.approx(value, rel=1e-6)
+
+
+def test_flash_lists_the_peers_phases(cli, reference):
+    words, expected = reference("flash_PT")
+    vapour, liquid = cli("phase", "flash", *words).json["phases"]
+    assert vapour["fraction"] == pytest.approx(expected["vapor_fraction"], rel=1e-6)
+    assert liquid["composition"] == pytest.approx(expected["x"], rel=1e-6)
+
+
+def test_enthalpy_of_a_flash_leads_back_to_its_temperature(cli):
+    words = ("phase", "flash", *MIXTURE, "--z", "0.3", "--P", "40bar", "--json")
+    H = cli(*words, "--T", "-23.15degC").json["H_J_mol"]
+    assert cli(*words, "--H", f"{H}J/mol").json["T_K"] == pytest.approx(250)
+
+
+def test_no_bubble_point_is_a_failure_and_not_a_number(cli):
+    result = cli("phase", "bubble", *MIXTURE, "--z", "0.9", "0.1", "--T", "270K")
+    assert (result.code, result.out) == (1, "")
+    assert "no bubble point at 270 K" in result.err
+
+
+def test_a_second_dew_point_is_mentioned(cli):
+    words = ("phase", "dew", *MIXTURE, "--z", "0.57", "--T", "250K", "--json")
+    lower = cli(*words).json
+    assert "retrograde" in lower["warnings"][0]
+    assert cli(*words, "--branch", "retrograde").json["P_Pa"] > 1.2 * lower["P_Pa"]
+
+
+@pytest.mark.parametrize(
+    "words", [("--z", "20", "80", "--T", "250K"), ("--z", "0.2"), ("--T", "250K")]
+)
+def test_incomplete_or_percent_input_is_refused(cli, words):
+    assert cli("phase", "bubble", *MIXTURE, *words).code == 2
+
+
+def test_diagram_draws_the_measurements_made_there(cli, examples, tmp_path):
+    found = cli(
+        *("phase", "diagram", "--components", "pentane", "ethanol", "--model", "pr-ws-nrtl"),
+        *("--set", "kij=0.04", "--set", "tau12=2.756", "--set", "tau21=1.053", "--T", "373.56K"),
+        *("--data", examples / "pentane__ethanol.csv", "--plot", tmp_path / "pxy.svg", "--json"),
+    ).json
+    # The measured y1 − x1 changes sign between x1 = 0.52 and 0.83, near 6.8 bar.
+    (azeotrope,) = found["azeotropes"]
+    assert 0.7 < azeotrope["x1"] < 0.83
+    assert azeotrope["P_Pa"] == pytest.approx(6.85e5, rel=0.02)
+    assert "measured" in (tmp_path / "pxy.svg").read_text(encoding="utf-8")
+
+
+def test_envelope_lies_within_its_landmarks(cli, tmp_path):
+    words = ("--z", "0.5", "--plot", tmp_path / "pt.png", "-o", tmp_path / "pt.csv", "--json")
+    found = cli("phase", "envelope", *MIXTURE, *words).json
+    assert max(found["T_K"]) == pytest.approx(found["cricondentherm"]["T_K"])
+    assert max(found["P_Pa"]) == pytest.approx(found["cricondenbar"]["P_Pa"])
+    assert set(found["kind"]) == {"bubble", "dew"}
+
+
+def test_arrays_come_back_with_a_status_for_each_point():
+    model = make_model("pr-vdw", ["methane", "CO2"], {"kij": 0.1})
+    found = phase.bubble(model, [[0, 1], [0.2, 0.8], [0.9, 0.1]], T="270 K")
+    assert found.status.tolist() == ["ok", "ok", "no solution"]
+    assert found.P_Pa[0] == pytest.approx(32.03e5, rel=0.01)  # CO2, Span and Wagner (1996)
+    assert np.isnan(found.to_frame().y1[2])
+    assert "1 of 3" in found.warnings[0]
+
+
+def test_volume_shift_brings_a_liquid_nearer_its_measured_density(cli):
+    words = ("phase", "properties", "--components", "hexane", "--model", "srk-vdw", "--json")
+    state = ("--T", "25degC", "--P", "1atm")
+    assert cli(*words, *state).json["density_kg_m3"] < 600
+    shifted = cli(*words, *state, "--volume-shift", "peneloux").json
+    assert shifted["density_kg_m3"] == pytest.approx(655, rel=0.03)

@@ -1,0 +1,203 @@
+"""Calculations that give curves: envelopes, binary diagrams and critical lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.regression.fitted_model import FittedModel
+from analysis.reports import phase_diagrams as draw
+from analysis.tables.options import TableOptions
+from analysis.units import as_si
+from analysis.vle.data import VLEData
+from analysis.vle.reader import VLESource, read_vle
+from models.binary import diagram as sections
+from models.binary.critical_locus import critical_loci
+from models.binary.section import Section, check_binary, pair
+from models.errors import CalculationError
+from models.solvers import envelope as continuation
+from models.solvers.spinodal import spinodal
+from tieline.api.model_result import ModelResult, Row, rows_of
+from tieline.api.phase.inputs import cautions, solver_model
+
+Data = VLESource | Sequence[VLESource] | None
+# Measurements this close to a diagram's T, P or composition are drawn on it.
+_SAME_T_K, _SAME_P_SHARE, _SAME_X = 0.5, 0.01, 0.01
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curve(ModelResult):
+    """Points in order along each of the lines that `line` numbers from 0."""
+
+    T_K: np.ndarray
+    P_Pa: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    line: np.ndarray
+
+
+@dataclass(frozen=True, kw_only=True)
+class Envelope(Curve):
+    """`kind` is "bubble" or "dew". A landmark has T_K and P_Pa, or is None."""
+
+    kind: np.ndarray
+    stable: np.ndarray
+    critical: Row | None
+    cricondenbar: Row | None
+    cricondentherm: Row | None
+    spinodal: Row
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagram(Curve):
+    """Tie lines. `kind` is "vapour-liquid", "liquid-liquid" or "gas-gas"."""
+
+    kind: np.ndarray
+    azeotropes: Sequence[Row]
+    three_phase_points: Sequence[Row]
+    critical_points: Sequence[Row]
+
+
+def envelope(
+    model: FittedModel, z: ArrayLike, *, data: Data = None, options: TableOptions | None = None
+) -> Envelope:
+    """The P-T envelope of one composition from 1 bar up, and its spinodal.
+
+    A binary's measurements in `data` are drawn if their x1 or y1 is that of z.
+    """
+    engine = solver_model(model)
+    lowest = min(1e5, 0.1 * min(component.Pc for component in engine.components))
+    found, limit = continuation.envelope(engine, z, lowest), spinodal(engine, z)
+    feed = np.broadcast_to(np.asarray(z, float) / np.sum(z), found.incipient.shape)
+    measured, notes = _measured(
+        model,
+        data,
+        options,
+        lambda d: (abs(d.x1 - feed[0, 0]) < _SAME_X) | (abs(d.y1 - feed[0, 0]) < _SAME_X),
+    )
+    notes += ["The continuation lost its way, so the envelope is not complete."] * (
+        not found.complete
+    )
+    boils = found.is_bubble[:, None]
+    points: dict[str, Any] = {
+        "T_K": found.T,
+        "P_Pa": found.P,
+        "x": np.where(boils, feed, found.incipient),
+        "y": np.where(boils, found.incipient, feed),
+        "line": found.branch,
+        "kind": np.where(found.is_bubble, "bubble", "dew"),
+        "stable": found.stable,
+    }
+    landmarks: dict[str, Any] = {
+        name: point and {"T_K": point.T, "P_Pa": point.P}
+        for name in ("critical", "cricondenbar", "cricondentherm")
+        for point in [getattr(found, name)]
+    }
+    return Envelope(
+        **points,
+        **landmarks,
+        spinodal={"T_K": limit.T, "P_Pa": limit.P},
+        warnings=(*cautions(model, found.T, found.P), *notes),
+        _rows=_rows(points),
+        _draw=lambda: draw.envelope_figure(engine, feed[0].tolist(), found, limit, measured),
+    )
+
+
+def diagram(
+    model: FittedModel,
+    *,
+    T: float | str | None = None,
+    P: float | str | None = None,
+    between: Sequence[float | str] | None = None,
+    data: Data = None,
+    options: TableOptions | None = None,
+) -> Diagram:
+    """A binary's P-x-y diagram at T, or its T-x-y diagram at P, with the measurements made there.
+
+    `between` is the lowest and the highest pressure, or temperature, to look at.
+    """
+    kelvin = None if T is None else as_si(T, "temperature")
+    pascal = None if P is None else as_si(P, "pressure")
+    section = Section(
+        solver_model(model, None if kelvin is None else np.array(kelvin)), kelvin, pascal
+    )
+    kind = "temperature" if kelvin is None else "pressure"
+    span = (as_si(between[0], kind), as_si(between[1], kind)) if between else None
+    found = sections.diagram(
+        section, span, critical_loci(section.model) if section.model.is_cubic else ()
+    )
+    measured, notes = _measured(
+        model,
+        data,
+        options,
+        lambda d: (
+            abs(d.T - kelvin) <= _SAME_T_K if kelvin else abs(d.P / pascal - 1) <= _SAME_P_SHARE
+        ),
+    )
+    if found.unconverged:
+        notes.append("A curve ends early, where its bubble points did not converge.")
+
+    def state(level: Any) -> dict[str, Any]:
+        return dict(zip(("T_K", "P_Pa"), (each[()] for each in section.state(level)), strict=True))
+
+    level, x1, y1 = np.hstack([[each.level, each.x1, each.y1] for each in found.regions])
+    line = np.repeat(np.arange(len(found.regions)), [len(each.level) for each in found.regions])
+    kinds = np.array([each.kind for each in found.regions])[line]
+    points = state(level) | {"x": pair(x1), "y": pair(y1), "line": line, "kind": kinds}
+    return Diagram(
+        **points,
+        azeotropes=[state(each.level) | {"x1": each.x1} for each in found.azeotropes],
+        three_phase_points=[
+            state(each.level) | {"x1": each.x1, "y1": each.y1} for each in found.three_phases
+        ],
+        critical_points=[state(level) | {"x1": at} for level, at in found.critical],
+        warnings=(*cautions(model, points["T_K"], points["P_Pa"]), *notes),
+        _rows=_rows(points),
+        _draw=lambda: draw.section_figure(section, found, measured),
+    )
+
+
+def critical_locus(
+    model: FittedModel, *, data: Data = None, options: TableOptions | None = None
+) -> Curve:
+    """A binary's stable critical lines. The plot adds both vapour pressures, and all of `data`."""
+    engine = solver_model(model)
+    if not (loci := critical_loci(engine)):
+        raise CalculationError("The model has no stable critical line.")
+    measured, notes = _measured(model, data, options, lambda d: d.T > 0)
+    x1, T, P = np.hstack([[each.x1, each.T, each.P] for each in loci])
+    line = np.repeat(np.arange(len(loci)), [len(each.T) for each in loci])
+    points: dict[str, Any] = {"T_K": T, "P_Pa": P, "x": pair(x1), "y": pair(x1), "line": line}
+    return Curve(
+        **points,
+        warnings=(*cautions(model, T, P), *notes),
+        _rows=_rows(points),
+        _draw=lambda: draw.locus_figure(engine, loci, measured),
+    )
+
+
+def _measured(
+    model: FittedModel, data: Data, options: TableOptions | None, belongs: Any
+) -> tuple[VLEData | None, list[str]]:
+    if data is None:
+        return None, []
+    check_binary(model.base)
+    points = read_vle(data, [component.name for component in model.base.components], options)
+    if not (chosen := belongs(points)).any():
+        return None, [
+            *points.warnings,
+            "No measurement was made at these conditions, so none is drawn.",
+        ]
+    return points.select(chosen), list(points.warnings)
+
+
+def _rows(points: dict[str, Any]) -> list[Row]:
+    columns = {}
+    for name, values in points.items():
+        if values.ndim == 1:
+            columns[name] = values
+        else:
+            columns |= {f"{name}{i}": column for i, column in enumerate(values.T, start=1)}
+    return rows_of(columns)
