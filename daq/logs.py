@@ -1,6 +1,7 @@
 """Columns against time, whether they come from a run file or from anybody's table."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -116,7 +117,8 @@ class TableLog:
                 f"{table.source}: no column is plainly the time. Name it with --time. "
                 f"{table.listing()}"
             )
-        if column.numeric and not column.unit and table.start(column) is None:
+        # Only a count from about zero: a spreadsheet's dates are numbers too, but in days.
+        if not column.unit and re.fullmatch(r"\d{1,2}([.,]\d+)?", table.texts(column)[0]):
             self.warnings.append(
                 f"{table.source}: '{column.header}' states no unit, and was taken as seconds. "
                 f"If it is not, say so as in --unit {column.name}=min."

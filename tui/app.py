@@ -124,7 +124,7 @@ class Monitor(App[None]):
             )
             yield ZoomLabel()
         yield ContentSwitcher(*self._pages, initial=names[0])
-        yield Footer(show_command_palette=False, compact=True)
+        yield Footer(show_command_palette=False)
 
     def on_mount(self) -> None:
         self.query_one(Tabs).can_focus = False

@@ -11,6 +11,7 @@ from tui.panel import Panel
 from tui.styles import GOOD, QUIET, SECOND_TRACE, STATE_STYLES, TRACE, plain, unit_text
 from tui.view import View
 
+_ISOTHERM_K = 0.5
 _SIGNS = {"liquid": "●", "vapour": "○"}
 _LETTERS = {"liquid": "x", "vapour": "y"}
 _COLOURS = {"liquid": TRACE, "vapour": SECOND_TRACE}
@@ -89,7 +90,11 @@ class SampleChart(Panel):
             return plain("No GC result for this loading yet.", QUIET)
         reach = max(1e-3, *(abs(point[1]) for point in points))
         count = max(3, *(point[0] for point in points)) | 1
-        canvas = Canvas(*self.size, (0.6, count + 0.4), padded(-reach, reach))
+        low, high = padded(-reach, reach)
+        # Zero belongs in the middle of a row, or the least scatter would span two.
+        rows = max(self.size.height - 1, 2)
+        high += (high - low) / (rows - 1) * (rows % 2 == 0)
+        canvas = Canvas(*self.size, (0.6, count + 0.4), (low, high))
         canvas.rule(0.0, QUIET)
         for number, distance, phase, left_out in points:
             beside = 0.12 if phase == "vapour" else -0.12
@@ -100,6 +105,8 @@ class SampleChart(Panel):
 
 
 class PxyChart(Panel):
+    """All points, with lines through those of the newest isotherm."""
+
     def subject(self, view: View) -> object:
         return [id(point) for point in view.results.points]
 
@@ -115,10 +122,22 @@ class PxyChart(Panel):
             return plain("No point yet.", QUIET)
         pressures = [point.P.value / scale for point in points]
         canvas = Canvas(*self.size, (0.0, 1.0), padded(0.95 * min(pressures), max(pressures)))
-        for point, P in zip(points, pressures, strict=True):
-            for phase, fraction in (("vapour", point.y1), ("liquid", point.x1)):
-                if fraction:
-                    canvas.symbol(fraction.value, P, _SIGNS[phase], _COLOURS[phase])
+        branches = {
+            phase: sorted(
+                (fraction.value, pressure, point.T.value)
+                for point, pressure in zip(points, pressures, strict=True)
+                if (fraction := point.y1 if phase == "vapour" else point.x1)
+            )
+            for phase in ("vapour", "liquid")
+        }
+        for branch in branches.values():
+            newest = [row for row in branch if abs(row[2] - points[-1].T.value) < _ISOTHERM_K]
+            if len(newest) > 1:
+                z, P, _ = np.array(newest).T
+                canvas.curve(z, P, P, QUIET)
+        for phase, branch in branches.items():
+            for z1, pressure, _ in branch:
+                canvas.symbol(z1, pressure, _SIGNS[phase], _COLOURS[phase])
         return canvas.text("{:g}".format)
 
 

@@ -49,6 +49,28 @@ class VerdictList(Panel):
         return lines(columns([cells for _, cells in rows], right=[1]))
 
 
+class SeparatorFigures(Panel):
+    """The flows, and under them the turnovers and the predicted regime."""
+
+    def draw(self, view: View) -> Text:
+        vessel, live = view.rig.separator, view.results.separator
+        assert vessel is not None
+        flows = []
+        for name in (vessel.light_flow, vessel.heavy_flow, vessel.top_flow, vessel.bottom_flow):
+            if name:
+                state = view.snapshot.channels[name]
+                cells = _value_cells(state)
+                cells[1] = plain(words.condition_text(state), BAD) if state.fault else cells[1]
+                flows.append(Text(" ").join(cells))
+        figures = []
+        if live and live.turnovers is not None:
+            figures.append(plain("turnovers ") + plain(f"{live.turnovers:.2f}", "bold"))
+        if live and live.regime:
+            figures.append(plain("predicted regime: ") + plain(live.regime, "bold"))
+        note = live.note if live else view.results.problem or "loading the fluids' properties…"
+        return lines([Text("   ").join(flows), Text("   ").join([*figures, plain(note, WAITING)])])
+
+
 class ChannelList(Panel):
     BORDER_TITLE = "Channels"
 
@@ -57,7 +79,8 @@ class ChannelList(Panel):
         reasons = []
         for name, state in view.snapshot.channels.items():
             condition = words.condition_text(state)
-            style = BAD if state.fault else QUIET if condition == "ok" else WAITING
+            failed = state.fault and (state.reading or state.channel.interval)
+            style = BAD if failed else QUIET if condition == "ok" else WAITING
             row = [*_value_cells(state), plain(words.age_text(state)), plain(condition, style)]
             if verdict := state.verdict:
                 row += [

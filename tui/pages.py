@@ -5,7 +5,15 @@ from textual.widget import Widget
 
 from daq.rig.model import Rig
 from tui.charts import PxyChart, SampleChart, TimeChart
-from tui.lists import ChannelList, EventList, HealthList, PointList, SampleList, VerdictList
+from tui.lists import (
+    ChannelList,
+    EventList,
+    HealthList,
+    PointList,
+    SampleList,
+    SeparatorFigures,
+    VerdictList,
+)
 from tui.readouts import readouts
 
 MOST_PLOTS = 3
@@ -17,6 +25,7 @@ def pages(rig: Rig) -> list[Widget]:
     found: list[Widget] = [
         Vertical(
             Horizontal(*readouts(rig), id="readouts"),
+            *([SeparatorFigures()] if rig.separator else []),
             Horizontal(*map(TimeChart, range(MOST_PLOTS)), id="plots"),
             VerdictList(),
             Horizontal(*extras, EventList(30, clock=False), id="extras"),

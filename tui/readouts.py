@@ -44,7 +44,7 @@ class Readout(Horizontal):
             return
         self._shown = figure, self.size.width
         self.border_title, self.border_subtitle = plain(figure.title), figure.note
-        self.set_class(figure.number == _NO_NUMBER, "blank")
+        self.set_class(figure.number == _NO_NUMBER and bool(figure.note), "blank")
         unit = plain(unit_text(figure.unit))
         # A number that is cut off would be a wrong one, so it is written small instead.
         fits = 3 * len(figure.number) - 2 * ("." in figure.number) + unit.cell_len < self.size.width
@@ -69,7 +69,8 @@ def readouts(rig: Rig) -> list[Readout]:
         heavy = "CO2" if vessel.heavy.lower() in ("carbon dioxide", "co2") else vessel.heavy
         named = {f"{heavy} top": vessel.top, f"{heavy} bottom": vessel.bottom}
         named["Pressure"] = vessel.pressure
-        return [Readout(partial(_mean, title, [name])) for title, name in named.items() if name]
+        reads = [partial(_mean, title, [name]) for title, name in named.items() if name]
+        return list(map(Readout, [*reads, _separation]))
     return [Readout(partial(_mean, rig.channels[n].label, [n])) for n in plot_order(rig)[:3]]
 
 
@@ -77,7 +78,7 @@ def _mean(title: str, names: Sequence[str], view: View) -> Figure:
     """A value that is stale or bad is not shown at all."""
     states = [view.snapshot.channels[name] for name in names]
     first = states[0].channel
-    title += f", mean of {len(states)}" * (len(states) > 1)
+    title = f"Mean {title.lower()}" if len(states) > 1 else title
     if faulty := next((state for state in states if state.fault), None):
         note = f"{faulty.channel.name} " * (len(states) > 1) + condition_text(faulty)
         note += f" {age_text(faulty)}".removesuffix(" -") * faulty.stale
@@ -91,6 +92,14 @@ def _mean(title: str, names: Sequence[str], view: View) -> Figure:
         else plain(f"{age_text(oldest)} ago", QUIET)
     )
     return Figure(title, number_text(first, fmean(values)), first.unit, note_text)
+
+
+def _separation(view: View) -> Figure:
+    assert view.rig.separator is not None
+    live, top = view.results.separator, view.snapshot.channels[view.rig.separator.top]
+    if live is None or live.S is None or top.fault:
+        return Figure("S", _NO_NUMBER, "", Text())
+    return Figure("S", f"{live.S:.2f}", "", plain("last minute", QUIET))
 
 
 def _gradient(view: View) -> Figure:

@@ -11,7 +11,10 @@ from models.errors import CalculationError, InputError
 
 if TYPE_CHECKING:
     from analysis.reduction.records import Point
+    from daq.reducing.separator import LiveSeparator
     from tui.gc_progress import PhaseProgress
+
+_SEPARATOR_EVERY_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Results:
 
     phases: Sequence["PhaseProgress"] = ()
     points: Sequence["Point"] = ()
+    separator: "LiveSeparator | None" = None
     problem: str = ""
 
 
@@ -32,14 +36,25 @@ class Analyst:
         self._shown: list[int] = []
         self._points: list[Point] = []
         self._reduced_id = 0
+        self._separator_at: tuple[float, int] | None = None
 
     def results(self, snapshot: Snapshot) -> Results:
         try:
             if self._run.rig.cell:
                 self._follow_cell(snapshot)
+            elif self._run.rig.separator:
+                self._follow_separator(snapshot)
         except (InputError, CalculationError) as error:
             self._results = Results(problem=str(error))
         return self._results
+
+    def _follow_separator(self, snapshot: Snapshot) -> None:
+        moment = snapshot.time_s // _SEPARATOR_EVERY_S, len(snapshot.events)
+        if moment != self._separator_at:
+            self._separator_at = moment
+            from daq.reducing.separator import live_separator
+
+            self._results = Results(separator=live_separator(self._run, snapshot.time_s))
 
     def _follow_cell(self, snapshot: Snapshot) -> None:
         kinds = Loading | Sample | GcResult | Accept

@@ -130,7 +130,7 @@ class Evidence:
 
     def _slope_bounds(self, fit: Trends) -> Array:
         """The most that can be left: the exponential's remainder, and the slope carried on."""
-        margin = np.maximum(fit.rate_margin, self.blind_step / self.windows.length)
+        margin = fit.rate_margin + self.blind_step / self.windows.length
         carried = (np.abs(fit.rate) + margin) * self.horizon.settling
         return np.abs(fit.remainder) + fit.remainder_margin + carried
 
@@ -160,8 +160,17 @@ class Evidence:
         proven = (np.abs(fit.rate) - 1.2 * fit.rate_margin) * horizon.drift > self.tolerance
         proven &= (np.abs(fit.rate) * length > self.tolerance / 3) & (fit.misfit < self.tolerance)
         proven &= length >= min(3 * horizon.shortest_window, length[-1])
-        going = (window for window in np.flatnonzero(proven) if self.goes_on(fit, int(window)))
-        return next((float(fit.rate[window]) for window in going), None)
+        for window in np.flatnonzero(proven).tolist():
+            rate = float(fit.rate[window])
+            if not horizon.assumed and fit.tau[window] > length[window] / 2.5:
+                # So slow a decay and the slope offset each other, and only their sum means much.
+                here, ahead = fit.at(window, np.array([0.0, -2 * horizon.settling]))
+                if abs(ahead - here) < self.tolerance:
+                    continue
+                rate = float(ahead - here) / (2 * horizon.settling)
+            if self.goes_on(fit, window):
+                return rate
+        return None
 
     def goes_on(self, fit: Trends, window: int) -> bool:
         """Whether no shorter window shows a slope that falls short of this fit's."""

@@ -40,5 +40,5 @@ def find_repeats(t: Array, y: Array) -> Repeats:
     )
     coarse = longest >= 3 and max(retreat, steps[-1]) < 1.5 * digit
     stuck = not coarse and held >= max(_SHORTEST_FREEZE, _FREEZE_RATIO * longest)
-    quiet = len(y) - changes[0] > 4 * len(changes)
+    quiet = np.mean(np.diff(y[min(changes[0] - 1, max(len(y) - 256, 0)) :]) != 0) < 0.25
     return Repeats(bool(stuck), float(t[-1] - t[changes[-1]]), digit if quiet else 0.0)

@@ -29,8 +29,9 @@ class Windows:
 
 @dataclass(frozen=True)
 class Trends:
-    """y(t) = level + rate·(t − now) + remainder·exp(−(t − now)/tau), for each window.
+    """y = level − rate·s + (remainder + correction·s)·exp(s/tau) at a time s before now.
 
+    The `correction` is a Gauss-Newton step from the trial tau, which carries the doubt in it.
     A margin is the half-width of an interval of about 99 %. Terms left out of the model are zero.
     """
 
@@ -39,6 +40,7 @@ class Trends:
     rate_margin: Array
     remainder: Array
     remainder_margin: Array
+    correction: Array
     tau: Array
     residuals: Array
 
@@ -48,7 +50,8 @@ class Trends:
         return np.sqrt(np.mean(self.residuals**2, axis=1))
 
     def at(self, window: int, before_now: Array) -> Array:
-        decay = self.remainder[window] * np.exp(before_now / self.tau[window])
+        height = self.remainder[window] + self.correction[window] * before_now
+        decay = height * np.exp(before_now / self.tau[window])
         return self.level[window] - self.rate[window] * before_now + decay
 
 
@@ -77,14 +80,14 @@ def bin_windows(layers: Sequence[Series]) -> Windows:
 def fit_levels(windows: Windows) -> Trends:
     level = windows.y.mean(axis=1)
     zero, residuals = np.zeros_like(level), windows.y - level[:, None]
-    return Trends(level + windows.origin, zero, zero, zero, zero, windows.length, residuals)
+    return Trends(level + windows.origin, zero, zero, zero, zero, zero, windows.length, residuals)
 
 
 def fit_lines(windows: Windows) -> Trends:
     (level, rate), (_, margin), residuals = _regress(windows.y, [-windows.age])
     zero, length = np.zeros_like(level), windows.length
     return Trends(
-        level + windows.origin, rate / length, margin / length, zero, zero, length, residuals
+        level + windows.origin, rate / length, margin / length, zero, zero, zero, length, residuals
     )
 
 
@@ -112,6 +115,7 @@ def fit_decays(windows: Windows, tau: float | None, *, drift: bool) -> Trends:
         rate_margin=margins[2] / length if drift else zero,
         remainder=values[1] * left,
         remainder_margin=margins[1] * left,
+        correction=values[-1] * left / length if tau is None else zero,
         tau=scale * length,
         residuals=residuals,
     )

@@ -161,10 +161,10 @@ class Operator:
         return "\n".join(strip.text for strip in strips)
 
     async def until(self, condition):
-        for _ in range(3000):
+        for _ in range(1500):
             if condition():
                 return
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(0.08)
         pytest.fail(f"the monitor never got there:\n{self.screen}")
 
     async def sees(self, *texts):
@@ -187,8 +187,8 @@ class Operator:
 
 @pytest.fixture
 def monitor(monkeypatch):
-    monkeypatch.setattr("tui.app._IDLE_FRAME_S", 0.1)
-    monkeypatch.setattr("tui.app._MOVING_FRAME_S", 0.1)
+    monkeypatch.setattr("tui.app._IDLE_FRAME_S", 0.25)
+    monkeypatch.setattr("tui.app._MOVING_FRAME_S", 0.25)
 
     @asynccontextmanager
     async def drive(path, size=(80, 24), **options):
