@@ -68,12 +68,12 @@ def log(path: Path, days: int, *, wire: bool) -> list[tuple[float, float]]:
 
 
 def time_to_open(path: Path) -> float:
-    start = time.perf_counter()
+    start = time.process_time()
     with open_run(path) as run:
         for name in NAMES:
             run.latest(name)
             run.overview(name)
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def export_memory(path: Path, hours: int) -> float:
@@ -106,7 +106,7 @@ def main() -> None:
         print("\n| | Measured |\n|---|---|")
         print(f"| Size of the run | {path.stat().st_size / 1e6:.0f} MB |")
         seconds = min(time_to_open(path) for _ in range(3))
-        print(f"| Open it, with each channel's overview and latest value | {seconds:.2f} s |")
+        print(f"| Open it, with each channel's overview and latest value | {seconds:.2f} s CPU |")
         for hours in (4, 40):
             rows = hours * 3600 * len(NAMES)
             print(f"| Memory to export {rows:,} rows | {export_memory(path, hours):.0f} MB |")

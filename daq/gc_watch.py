@@ -46,7 +46,7 @@ class _Arrival:
 def watch_task(rig: Rig) -> Task:
     assert rig.gc and rig.gc_folder
     watch = GcWatch(rig.gc_folder, rig.gc)
-    return Task("GC folder", PERIOD_S, watch.poll)
+    return Task("GC folder", PERIOD_S, watch.poll, watch.finish)
 
 
 class GcWatch:

@@ -66,7 +66,7 @@ class Crew:
         for setter in self._setters:
             setter.refuse_the_rest()
         for task in self._tasks:
-            task.act()
+            task.finish()
 
     def warnings(self) -> list[str]:
         warnings = []

@@ -12,12 +12,14 @@ from daq.runs.run import Run
 class Task:
     """Side work of a logger: `act(run, elapsed_s)`, with a thread and a `Run` of its own.
 
-    It is called once more as the run ends. If it raises, that is logged and the run goes on.
+    As the run ends, `finish` is called, or else `act` once more. If either raises, that is
+    logged and the run goes on.
     """
 
     name: str
     period_s: float
     act: Callable[[Run, float], None]
+    finish: Callable[[Run, float], None] | None = None
 
 
 @dataclass

@@ -23,7 +23,8 @@ class Journal:
         self._lock = threading.Lock()
 
     def elapsed(self) -> float:
-        return self.start_s + (self.clock.now() - self.start)
+        """To the microsecond, as scans are stored."""
+        return round(self.start_s + (self.clock.now() - self.start), 6)
 
     def record(self, what: Happening) -> None:
         # The lock keeps the logger's own events in order of time.

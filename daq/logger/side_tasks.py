@@ -1,5 +1,7 @@
 """What a logger does besides scanning: alarms, the GC's folder, and summaries for plots."""
 
+from collections.abc import Callable
+
 from daq.alarms import AlarmWatch, standing_alarms
 from daq.logger.jobs import Task
 from daq.logger.journal import Journal
@@ -24,8 +26,14 @@ class Guarded:
         self.last_fault = ""
 
     def act(self) -> None:
+        self._attempt(self._task.act)
+
+    def finish(self) -> None:
+        self._attempt(self._task.finish or self._task.act)
+
+    def _attempt(self, work: Callable[[Run, float], None]) -> None:
         try:
-            self._task.act(self._run, self._journal.elapsed())
+            work(self._run, self._journal.elapsed())
         except Exception as error:  # no side task is worth a night of readings
             message = str(error) or repr(error)
             if not self._failing or message != self.last_fault:

@@ -1,9 +1,13 @@
 """Opens run files, brings them to the current version, and explains what SQLite refuses."""
 
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from json import JSONDecodeError
 from pathlib import Path
+
+from pydantic import ValidationError
 
 from daq.runs.upgrades import UPGRADES
 from models.errors import InputError
@@ -51,12 +55,25 @@ def create(path: Path) -> sqlite3.Connection:
     return database
 
 
+def start_log(database: sqlite3.Connection) -> None:
+    """Switch to write-ahead logging, for which SQLite does not itself wait for another writer."""
+    deadline = time.monotonic() + _BUSY_TIMEOUT_S
+    while True:
+        try:
+            database.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if not is_busy(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)
+
+
 def sidecars(path: Path) -> list[Path]:
     """The files that SQLite keeps beside an open database."""
     return [path.with_name(path.name + suffix) for suffix in ("-wal", "-shm", "-journal")]
 
 
-def is_busy(error: sqlite3.Error) -> bool:
+def is_busy(error: Exception) -> bool:
     return getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_LOCKED"))
 
 
@@ -71,7 +88,7 @@ def transaction(database: sqlite3.Connection) -> Iterator[None]:
 def explained(path: Path) -> Iterator[None]:
     try:
         yield
-    except sqlite3.Error as error:
+    except (sqlite3.Error, JSONDecodeError, UnicodeDecodeError, ValidationError) as error:
         name = getattr(error, "sqlite_errorname", "")
         if name == "SQLITE_NOTADB":
             raise _not_a_run(path) from error
@@ -83,7 +100,7 @@ def explained(path: Path) -> Iterator[None]:
             cure = "Check the disk and its free space."
         else:
             cure = "The file is damaged or cut short; copy it again, with its -wal file if any."
-        raise _UnreadableRunError(f"{path}: {error}. {cure}") from error
+        raise _UnreadableRunError(f"{path}: {str(error).splitlines()[0]}. {cure}") from error
 
 
 def _open(path: Path, options: str) -> sqlite3.Connection:

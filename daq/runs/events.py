@@ -123,6 +123,16 @@ class GcResult(Happening):
     payload: dict[str, Any]
 
 
+class GcFolderListed(Happening):
+    """The files that were in the GC's folder before the run, and belong to none of its samples."""
+
+    kind = "gc_folder_listed"
+    names: tuple[str, ...]
+
+    def describe(self) -> str:
+        return f"watching the GC folder; older files in it: {len(self.names)}"
+
+
 class Connected(Happening):
     """An instrument was set up, at the start or after it had been lost."""
 

@@ -3,6 +3,7 @@
 import copy
 import json
 import math
+import os
 import sqlite3
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -67,6 +68,7 @@ class Run:
         self.path = path
         self._database = connection
         self._now = now
+        self._file = path.stat()
         self._summaries_hold = True
         sessions = self._query("SELECT utc_s, software, simulated, rig FROM sessions ORDER BY id")
         self.started_utc: float = sessions[0][0]
@@ -177,11 +179,12 @@ class Run:
             "ORDER BY id",
             (after_id, *kinds),
         )
-        return [
-            Event(number, elapsed_s, utc, KINDS[kind].model_validate(json.loads(detail)))
-            for number, elapsed_s, utc, kind, detail in rows
-            if kind in KINDS
-        ]
+        with database.explained(self.path):
+            return [
+                Event(number, elapsed_s, utc, KINDS[kind].model_validate(json.loads(detail)))
+                for number, elapsed_s, utc, kind, detail in rows
+                if kind in KINDS
+            ]
 
     def post(self, what: Happening, at: float | None = None) -> Event:
         """Add an event, at the run's present time unless `at` says when it happened."""
@@ -202,6 +205,9 @@ class Run:
         return Event(cursor.lastrowid or 0, elapsed_s, utc, what)
 
     def logger(self) -> LoggerState:
+        # SQLite finds its log by name, so this connection could write into another run's.
+        if not self.path.exists() or not os.path.samestat(self._file, self.path.stat()):
+            raise InputError(f"{self.path} has been moved or replaced. Open it again.")
         # Asked first: a logger that ends cleanly takes its heartbeat away before its lock.
         owned = is_owned(self.path)
         beats = self._query("SELECT wall_s, elapsed_s, speed, pid FROM heartbeat")
@@ -213,7 +219,7 @@ class Run:
             return LoggerState("dead", self.end_s, speed, pid)
         # A simulated clock has no steady pace to carry forward.
         now_s = elapsed_s + (max(age, 0.0) if speed == 1 else 0.0)
-        return LoggerState("live", max(now_s, self.end_s), speed, pid)
+        return LoggerState("live", max(round(now_s, 6), self.end_s), speed, pid)
 
     def _query(self, statement: str, values: Sequence[object] = ()) -> list:
         with database.explained(self.path):

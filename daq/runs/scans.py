@@ -8,6 +8,7 @@ packed array, and long reads use those.
 import json
 import math
 import sqlite3
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -52,8 +53,8 @@ class ScanTable:
         """The statement that stores these consecutive rows as a block."""
         matrix, faults = _to_matrix(rows)
         data = matrix.astype("<f8").tobytes()
-        values = (self.number, rows[0][0], rows[-1][0], json.dumps(faults), data)
-        return "INSERT INTO blocks VALUES (?, ?, ?, ?, ?)", values
+        values = (self.number, rows[0][0], rows[-1][0], json.dumps(faults), zlib.crc32(data), data)
+        return "INSERT INTO blocks VALUES (?, ?, ?, ?, ?, ?)", values
 
     def rows_without_block(self, database: sqlite3.Connection) -> list[Row]:
         return database.execute(
@@ -66,12 +67,11 @@ class ScanTable:
         self, database: sqlite3.Connection, at: float = math.inf
     ) -> tuple[float, float] | None:
         """The elapsed and UTC times of the newest scan up to `at`."""
-        row = database.execute(
+        return database.execute(
             f"SELECT elapsed_us / 1e6, utc_s FROM scans_{self.number} "
             "WHERE elapsed_us <= ? ORDER BY elapsed_us DESC LIMIT 1",
             (microseconds(at),),
         ).fetchone()
-        return row
 
     def read(
         self, database: sqlite3.Connection, names: Sequence[str], start: float, end: float
@@ -82,13 +82,15 @@ class ScanTable:
         first_us, last_us = microseconds(start), microseconds(end)
         pieces = []
         blocks = database.execute(
-            "SELECT first_us, last_us, faults, data FROM blocks "
+            "SELECT first_us, last_us, faults, crc32, data FROM blocks "
             "WHERE scans = ? AND last_us >= ? ORDER BY last_us",
             (self.number, first_us),
         )
-        for block_first, block_last, faults, data in blocks:
+        for block_first, block_last, faults, crc32, data in blocks:
             if block_first > last_us:
                 break
+            if zlib.crc32(data) != crc32:
+                raise sqlite3.DatabaseError("a block of scans fails its checksum")
             matrix = np.frombuffer(data, "<f8").reshape(_TIME_COLUMNS + len(self.channels), -1)
             pieces.append((matrix[columns], _select(json.loads(faults), positions)))
             first_us = block_last + 1

@@ -19,7 +19,8 @@ def to_version_1(database: sqlite3.Connection) -> None:
         "CREATE INDEX events_by_time ON events (elapsed_s)",
         """CREATE TABLE blocks (
             scans INTEGER NOT NULL, first_us INTEGER NOT NULL, last_us INTEGER NOT NULL,
-            faults TEXT NOT NULL, data BLOB NOT NULL, UNIQUE (scans, last_us))""",
+            faults TEXT NOT NULL, crc32 INTEGER NOT NULL, data BLOB NOT NULL,
+            UNIQUE (scans, last_us))""",
         """CREATE TABLE summaries (
             channel TEXT NOT NULL, start_s REAL NOT NULL, end_s REAL NOT NULL,
             count INTEGER NOT NULL, low REAL, mean REAL, high REAL,

@@ -53,7 +53,7 @@ class RunWriter:
         self._waiting: deque[Statement] = deque()
         self._blocked_since = math.inf
         with database.explained(path):
-            self._database.execute("PRAGMA journal_mode = WAL")
+            database.start_log(self._database)
             # A commit survives the death of the process at once, and a power cut after `sync`.
             self._database.execute("PRAGMA synchronous = NORMAL")
             # Long enough for another process to post an event, too short to delay a scan.

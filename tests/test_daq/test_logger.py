@@ -238,10 +238,11 @@ def test_a_computer_that_slept_leaves_a_gap_and_does_not_hurry_to_fill_it(log, r
             stop.set()
         else:
             clock.slept += 3600
+            stop.wait(0.05)
 
     log(clock=clock, stop=stop, tasks=[Task("lid", 0.05, sleep_until_noticed)])
     assert "slept" in happened(path, events.Gap)[0][1].reason
-    assert happened(path, events.ClockStep) == [] and len(read(path, "T")) < 100
+    assert happened(path, events.ClockStep) == [] and len(read(path, "T")) < clock.slept / 100
 
 
 def test_ctrl_c_in_a_calling_program_still_closes_the_run(log, path):

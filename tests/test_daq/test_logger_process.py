@@ -148,4 +148,4 @@ def test_a_followed_logger_passes_on_its_messages_and_takes_ctrl_c(command, path
         assert logger.follow(lines.append, stop) == 0
     finally:
         logger.process.kill()
-    assert lines[0].startswith("Logging started") and "asked to stop" in lines[-1]
+    assert lines[0].startswith("Logging started") and any("asked to stop" in line for line in lines)

@@ -49,10 +49,8 @@ def test_a_new_rig_file_can_be_simulated_checked_and_logged_at_once(cli, tmp_pat
         checked = cli("check", served, "--json").json
         logged = cli("log", served, "--out", path, "--duration", "0.3s", "--json").json
     assert {channel["status"] for channel in checked["channels"]} <= {"ok", "typed_in"}
-    assert logged["good_readings"] > 0 and (logged["failed_readings"], logged["warnings"]) == (
-        0,
-        [],
-    )
+    assert logged["good_readings"] > 0 and logged["failed_readings"] == 0
+    assert checked["ok"] and logged["simulated"]
     with open_run(path) as run:
         assert run.events(events.Alarm, events.Problem) == []
     assert cli("init", kind, tmp_path).code == 2

@@ -1,5 +1,6 @@
 import math
 import sqlite3
+import sys
 from contextlib import closing
 
 import numpy as np
@@ -232,6 +233,22 @@ def test_a_cut_file_and_a_later_version_each_get_their_message(make, tmp_path):
         database.execute("PRAGMA user_version = 99")
     with pytest.raises(InputError, match="Upgrade Tieline"):
         open_run(run.path)
+
+
+def test_a_damaged_block_is_an_error_and_not_a_number(make):
+    run = make(np.arange(600), {"T2": 300})
+    with closing(sqlite3.connect(run.path, isolation_level=None)) as database:
+        database.execute("UPDATE blocks SET data = zeroblob(length(data))")
+    with pytest.raises(InputError, match="fails its checksum"):
+        run.series("T2")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="an open file cannot be replaced there")
+def test_a_reader_of_an_overwritten_run_cannot_post_into_its_successor(make):
+    run = make([0], {"T2": 300})
+    create_run(run.path, run.rig, [0], {"T2": 400}, force=True)
+    with pytest.raises(InputError, match="moved or replaced"):
+        run.post(Note(text="x"))
 
 
 def test_scans_wait_in_memory_while_another_program_locks_the_file(tmp_path):

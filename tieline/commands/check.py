@@ -21,10 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from instruments.diagnosis import show_bytes
-
     from daq.checking import check_rig
     from daq.rig.loading import load_rig
+    from instruments.diagnosis import show_bytes
 
     def trace(port: str, direction: str, data: bytes) -> None:
         say(f"{port} {direction:>8}: {show_bytes(data)}")
