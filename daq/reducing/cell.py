@@ -10,7 +10,7 @@ from analysis.reduction.merging import substance_key
 from analysis.reduction.points import reduce_stretch
 from analysis.reduction.records import Point, Reduction, Setup
 from analysis.reduction.signals import Window
-from daq.gc_samples import read_samples
+from daq.gc_samples import read_samples, unattached_results
 from daq.reducing.signals import check_windows, periods, signal_of, traces_of
 from daq.rig.sections import Cell
 from daq.runs.events import Accept, Loading
@@ -63,6 +63,12 @@ def reduce_cell(
         warnings += reduction.warnings
         if progress:
             progress(period.end, spans[-1].end)
+    if strays := [result.name for result in unattached_results(run)]:
+        warnings.append(
+            f"{run.path.name}: no sample was marked for the GC files {', '.join(strays[:5])}"
+            f"{', ...' * (len(strays) > 5)}. Unless they are blanks, add the marks with "
+            "`tieline mark RUN sample PHASE --at TIME`."
+        )
     return Reduction(tuple(points), tuple(warnings))
 
 

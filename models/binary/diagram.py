@@ -49,25 +49,26 @@ def diagram(
         found = three_phases(section, *end)
         if found and not any(math.isclose(found.level, t.level, rel_tol=1e-7) for t in triples):
             triples.append(found)
-    for triple in triples:
-        splits = [_reaching(split, triple, 0.01 * (high - low)) for split in splits]
+    critical = tuple(point for point in crossings(section, loci) if low <= point[0] <= high)
+    for level, pair in [*((t.level, t.x1) for t in triples), *((at, (x, x)) for at, x in critical)]:
+        splits = [_reaching(split, level, pair, 0.01 * (high - low)) for split in splits]
     return Diagram(
         (*boiling, *splits),
         tuple(point for region in boiling for point in azeotropes(section, region)),
         tuple(triples),
-        tuple(point for point in crossings(section, loci) if low <= point[0] <= high),
+        critical,
         (low, high),
         curves.unconverged,
     )
 
 
-def _reaching(split: TieLines, triple: ThreePhases, within: float) -> TieLines:
-    """A split that ends just short of a three-phase state, carried on to it."""
+def _reaching(split: TieLines, level: float, pair: tuple[float, float], within: float) -> TieLines:
+    """A split that ends just short of a three-phase or critical state, carried on to it."""
     for end, place in ((0, 0), (-1, len(split.level))):
-        x1, y1 = triple.x1[:: 1 if split.x1[end] < split.y1[end] else -1]
+        x1, y1 = pair[:: 1 if split.x1[end] < split.y1[end] else -1]
         miss = max(abs(split.x1[end] - x1), abs(split.y1[end] - y1))
-        if abs(split.level[end] - triple.level) < within and miss < 0.02:
-            rows = np.insert([split.level, split.x1, split.y1], place, [triple.level, x1, y1], 1)
+        if abs(split.level[end] - level) < within and miss < 0.02:
+            rows = np.insert([split.level, split.x1, split.y1], place, [level, x1, y1], 1)
             return TieLines(split.kind, *rows)
     return split
 
