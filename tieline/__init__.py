@@ -1,3 +1,104 @@
-"""Tieline: from the serial cable to a parameter you can publish."""
+"""Tieline: from the serial cable to a parameter you can publish.
+
+The names in `__all__` are the whole public API. Each is loaded on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from analysis.tables.options import TableOptions
+    from models.errors import CalculationError, InputError
+    from tieline.api import phase, process
+    from tieline.api.activity import activity
+    from tieline.api.calibration import calibrate
+    from tieline.api.equilibrium import steady
+    from tieline.api.gc import calibrate_gc, integrate_gc
+    from tieline.api.leak import leak_test
+    from tieline.api.models import make_model
+    from tieline.api.reduction import reduce
+    from tieline.api.regression import (
+        check_consistency,
+        fit,
+        fit_pure,
+        load_model,
+        rank_models,
+        save_model,
+        save_report,
+    )
+    from tieline.api.runs import read_run
+    from tieline.api.separator import analyze_separator, design_separator
+    from tieline.api.tables import read_vle, write_vle
 
 __version__ = "0.1.0"
+__all__ = [
+    "CalculationError",
+    "InputError",
+    "TableOptions",
+    "activity",
+    "analyze_separator",
+    "calibrate",
+    "calibrate_gc",
+    "check_consistency",
+    "design_separator",
+    "fit",
+    "fit_pure",
+    "integrate_gc",
+    "leak_test",
+    "load_model",
+    "make_model",
+    "phase",
+    "process",
+    "rank_models",
+    "read_run",
+    "read_vle",
+    "reduce",
+    "save_model",
+    "save_report",
+    "steady",
+    "write_vle",
+]
+
+_NAMESPACES = ("phase", "process")
+_HOMES = {
+    "analysis.tables.options": ("TableOptions",),
+    "models.errors": ("CalculationError", "InputError"),
+    "tieline.api.activity": ("activity",),
+    "tieline.api.calibration": ("calibrate",),
+    "tieline.api.equilibrium": ("steady",),
+    "tieline.api.gc": ("calibrate_gc", "integrate_gc"),
+    "tieline.api.leak": ("leak_test",),
+    "tieline.api.models": ("make_model",),
+    "tieline.api.reduction": ("reduce",),
+    "tieline.api.regression": (
+        "check_consistency",
+        "fit",
+        "fit_pure",
+        "load_model",
+        "rank_models",
+        "save_model",
+        "save_report",
+    ),
+    "tieline.api.runs": ("read_run",),
+    "tieline.api.separator": ("analyze_separator", "design_separator"),
+    "tieline.api.tables": ("read_vle", "write_vle"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'tieline' has no attribute {name!r}")
+    from tieline.shadowing import check_not_shadowed
+
+    check_not_shadowed()
+    if name in _NAMESPACES:
+        found = import_module(f"tieline.api.{name}")
+    else:
+        home = next(module for module, names in _HOMES.items() if name in names)
+        found = getattr(import_module(home), name)
+    globals()[name] = found
+    return found
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -6,6 +6,7 @@ A module has `EXAMPLE` (command lines for its help), `add_arguments(parser)` and
 
 COMMANDS = {
     "demo": "run the whole chain on emulated instruments",
+    "examples": "copy the tables that the docs use into a folder",
     "init": "write a commented rig file to start from",
     "ports": "list serial ports",
     "check": "read each channel of a rig once and explain failures",
