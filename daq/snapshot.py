@@ -88,7 +88,8 @@ class Observer:
         self._events: list[Event] = []
         self._logs: dict[str, tuple[Array, Array]] = {}
         self._covered = (math.inf, -math.inf)
-        self._judged: tuple[float, float, Readiness] | None = None
+        self._judged: Readiness | None = None
+        self._since = 0.0
 
     def snapshot(self, at: float | None = None) -> Snapshot:
         run = self._run
@@ -105,12 +106,10 @@ class Observer:
         )
         restart = next((event for event in reversed(events) if restarts_wait(event.what)), None)
         since = restart.elapsed_s if restart else 0.0
-        last = self._judged
-        if last and last[0] == since and at is None and 0 <= now - last[1] < _VERDICT_LASTS_S:
-            readiness = last[2]
-        else:
-            readiness = self._readiness(since, now)
-            self._judged = (since, now, readiness)
+        lasts = _VERDICT_LASTS_S if at is None and logger.state == "live" else 0.0
+        if not (self._judged and self._since == since and 0 <= now - self._covered[1] <= lasts):
+            self._judged, self._since = self._readiness(since, now), since
+        readiness = self._judged
         utc = run.utc_at(now)
         silence = 0.0
         if at is None and logger.state == "dead":

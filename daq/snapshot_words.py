@@ -23,7 +23,8 @@ def number_text(channel: Channel, value: float | None) -> str:
         return "-"
     if channel.tolerance and abs(value) < 1e9 * channel.tolerance:
         return f"{value:.{max(0, 1 - math.floor(math.log10(channel.tolerance) + 1e-6))}f}"
-    return f"{value:.6g}"
+    # What an instrument sent keeps its own digits; what is calculated keeps a steady width.
+    return format(value, "#.6g" if channel.calibration or channel.inputs else ".6g").rstrip(".")
 
 
 def value_text(state: ChannelState) -> str:

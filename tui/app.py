@@ -49,7 +49,8 @@ def watch(
 
     With a `speed`, replay the run from its start.
     """
-    with closing(Monitor(path, banner=banner, until=until, speed=speed)) as monitor:
+    cursor = Cursor(0.0, playing=True, speed=speed) if speed else None
+    with closing(Monitor(path, banner=banner, until=until, cursor=cursor)) as monitor:
         monitor.run()
     return not monitor.return_code
 
@@ -88,7 +89,7 @@ class Monitor(App[None]):
         *,
         banner: str | None = None,
         until: Callable[[], bool] | None = None,
-        speed: float | None = None,
+        cursor: Cursor | None = None,
     ) -> None:
         super().__init__()
         self.animation_level = "none"
@@ -98,7 +99,7 @@ class Monitor(App[None]):
         self._analyst = RunThread(path, Analyst)
         self._pages = pages(self._viewer.rig)
         self._plot_order = plot_order(self._viewer.rig)
-        self._cursor = Cursor(0.0, playing=True, speed=speed) if speed else Cursor()
+        self._cursor = cursor or Cursor()
         self._bell = Bell()
         self._results = Results()
         self._requests: set[int] = set()
@@ -168,7 +169,7 @@ class Monitor(App[None]):
             self._trouble.display = True
             return
         self._trouble.display = False
-        if self.view is None and cursor == self._cursor:
+        if self.view is None and self._cursor == Cursor():
             self._cursor = cursor.fitted_to(view.snapshot.logger)
             self._woken.set()
         self.view = view = replace(view, results=self._results)

@@ -21,7 +21,7 @@ class Cursor:
 
     def fitted_to(self, logger: LoggerState) -> Self:
         """The first zoom: all of a finished run, and hours of one on a fast clock."""
-        if self.at is None and logger.state == "finished":
+        if logger.state == "finished":
             return replace(self, span=math.inf)
         return self if logger.speed == 1 else self.zoomed(1)
 

@@ -4,7 +4,6 @@ import time
 
 from rich.text import Text
 
-from analysis.uncertainty import concise
 from daq import snapshot_words as words
 from daq.runs.events import Alarm, Event, Gap, Note, Problem, SetResult
 from daq.snapshot import ChannelState, restarts_wait
@@ -168,6 +167,9 @@ class PointList(Panel):
     def draw(self, view: View) -> Text:
         if not view.results.points:
             return plain("None yet. A sample or an accept makes one.", QUIET)
+        # Late, because it brings in SciPy, which would slow the monitor's start.
+        from analysis.uncertainty import concise
+
         unit, scale = pressure_unit(view)
         rows = [heading("", "T / K", f"P / {unit}", "x1", "y1", "")]
         for number, point in enumerate(view.results.points, 1):

@@ -37,7 +37,9 @@ class Viewer:
         self._plots: Mapping[tuple[str, float], Plot] = {}
 
     def view(self, cursor: Cursor, plotted: Sequence[str]) -> View:
-        snapshot = self._observer.snapshot(cursor.at)
+        # The run's end steps back to its last reading when the logger dies.
+        at = cursor.at and min(cursor.at, self.run.logger().now_s)
+        snapshot = self._observer.snapshot(at)
         self._plots = {
             (name, cursor.span): self._plot(name, cursor.span, snapshot.time_s) for name in plotted
         }

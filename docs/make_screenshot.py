@@ -1,0 +1,40 @@
+"""Draws images/monitor.svg from the demo's run: python docs/make_screenshot.py [RUN]."""
+
+import asyncio
+import re
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from daq.runs.events import GcResult
+from daq.runs.run import open_run
+from tieline.cli import main
+from tui.app import Monitor
+from tui.cursor import Cursor
+
+IMAGE = Path(__file__).parent / "images" / "monitor.svg"
+
+
+async def screenshot(path: Path) -> str:
+    """The moment of the last GC result, when every panel has something to show."""
+    with open_run(path) as run:
+        cursor = Cursor(at=run.events(GcResult)[-1].elapsed_s, span=4 * 3600)
+    with closing(Monitor(path, cursor=cursor)) as monitor:
+        async with monitor.run_test(size=(132, 40)) as pilot:
+            while not (
+                monitor.view and (monitor.view.results.points or monitor.view.results.problem)
+            ):
+                await pilot.pause(0.2)
+            await pilot.pause(1.5)
+            image = monitor.export_screenshot(title="tieline monitor: the demo's simulated run")
+    # The image must not fetch fonts.
+    return re.sub(r"@font-face \{.*?\}", "", image, flags=re.DOTALL)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        if not sys.argv[1:] and main(["demo", "--headless", "--out", folder]):
+            sys.exit("The demo failed.")
+        source = Path(sys.argv[1]) if sys.argv[1:] else Path(folder) / "run.tieline"
+        IMAGE.write_text(asyncio.run(screenshot(source)), encoding="utf-8", newline="\n")
