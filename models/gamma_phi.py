@@ -57,7 +57,7 @@ def _table(component: Component, pressure: Callable[[float], float]) -> Array:
 def _ln_vapour_pressure(table: Array, Tc_over_T: float) -> tuple[float, float]:
     """ln Psat and its derivative by ln T, by cubic interpolation; straight beyond the table."""
     place = (Tc_over_T - 1) / PSAT_SPACING
-    inside = min(max(place, 0.0), PSAT_NODES - 1.0)
+    inside = min(place, PSAT_NODES - 1.0) if place > 0 else 0.0
     k = min(int(inside), PSAT_NODES - 2)
     t, rise = inside - k, table[k + 1] - table[k]
     left = 0.5 * (table[k + 1] - table[k - 1]) if k > 0 else rise

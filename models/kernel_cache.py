@@ -104,4 +104,4 @@ def _announce() -> None:
     global _announced
     if not _announced:
         _announced = True
-        log.warning("Compiling the solvers for this computer. This happens once; please wait.")
+        log.warning("Compiling solvers for this computer. Each takes some seconds, only once.")

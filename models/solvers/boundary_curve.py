@@ -14,7 +14,6 @@ import numpy as np
 
 from models.compilation import call, kernel
 from models.records import ALL_DERIVATIVES, MAX_COMPONENTS, Array, R, Record
-from models.solvers.incipient_phase import HIGHEST_P
 from models.solvers.linear_algebra import solve_general
 
 # Places in X, counted from n. SPECIFIED holds the index that was fixed to reach the node.
@@ -25,6 +24,7 @@ POINT, TANGENT = 0, 1
 AT_LOW_PRESSURE, OUT_OF_RANGE, LOST = range(3)
 
 MAX_NODES = 2000
+_HIGHEST_P = 1e9  # Pa
 JACOBIAN = np.zeros((MAX_COMPONENTS + 4, MAX_COMPONENTS + 6))
 
 # The equations are singular at a critical point, so the curve jumps over it from this close.
@@ -189,7 +189,7 @@ def trace(
         length = min(longest, 2 * length, step * speed * 0.12 * longest / min(longest, 0.5) / error)
         if node[POINT, n + LN_P] < start[n + LN_P]:
             return count, AT_LOW_PRESSURE
-        if given.P > HIGHEST_P or coldest > given.T:
+        if given.P > _HIGHEST_P or coldest > given.T:
             return count, OUT_OF_RANGE
     return count, LOST
 

@@ -40,7 +40,7 @@ from models.solvers.incipient_phase import (
     wilson_start,
 )
 from models.solvers.status import NO_SOLUTION, NOT_CONVERGED, OK, UNSTABLE
-from models.solvers.trial_phase import factor_hessian, wilson_ln_K
+from models.solvers.trial_phase import factor_hessian, start_nearly_pure, wilson_ln_K
 from models.updating import apply_overrides
 
 _NODES = np.zeros((MAX_NODES + 1, 2, MAX_COMPONENTS + 5))
@@ -125,21 +125,26 @@ def _scattered_starts(
     for i in range(n):
         if given.x[i] > 0:
             coldest, hottest = min(coldest, 0.4 * model.Tc[i]), max(hottest, model.Tc[i])
-    for start in range(2 * _STARTS):
-        sought = NORMAL if start < _STARTS else RETROGRADE
-        if sought * branch < 0 or (start == _STARTS and row[STATUS] == OK):
-            if sought == RETROGRADE:
-                return
+    for sought in (NORMAL, RETROGRADE):
+        if sought * branch < 0 or (row[STATUS] == OK and row[BRANCH] == NORMAL):
             continue
-        share = (start % _STARTS) / (_STARTS - 1)
-        given.T, given.P = row[T_COLUMN], row[P_COLUMN]
-        if free == PRESSURE:
-            given.P = 1e5 * 1e4**share
-        else:
-            given.T = coldest + (hottest - coldest) * share
-        for i in range(n):
-            trial.ln_K[i] = kind * wilson_ln_K(model, i, given.T, given.P)
-        offer(n, given, trial, converge(model, given, trial, free, sought, 1), problem, row)
+        # Component −1 stands for Wilson's estimate. Any one component may condense on its own.
+        for component in range(-1, n if kind == DEW else 0):
+            if component >= 0 and given.x[component] == 0:
+                continue
+            for start in range(_STARTS):
+                share = start / (_STARTS - 1)
+                given.T, given.P = row[T_COLUMN], row[P_COLUMN]
+                if free == PRESSURE:
+                    given.P = 1e5 * 1e4**share
+                else:
+                    given.T = coldest + (hottest - coldest) * share
+                for i in range(n):
+                    trial.ln_K[i] = kind * wilson_ln_K(model, i, given.T, given.P)
+                if component >= 0:
+                    start_nearly_pure(n, given, trial, component)
+                status = converge(model, given, trial, free, sought, 1)
+                offer(n, given, trial, status, problem, row)
 
 
 @entry_point
@@ -178,7 +183,7 @@ def _search(
                 # Back at low pressure, with gas and liquid having changed places.
                 closed = nodes[0, POINT, n + RATIO] * nodes[count - 1, POINT, n + RATIO] < -9
             _crossings(model, given, trial, nodes, count, problem, row, J)
-        if row[STATUS] != OK and not closed:
+        if row[STATUS] != OK and (not closed or (kind == DEW and n > 2)):
             load_problem(n, given, trial, z[k], kind)
             _scattered_starts(model, given, trial, problem, row)
         if row[STATUS] > UNSTABLE:

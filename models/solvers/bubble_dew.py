@@ -41,6 +41,7 @@ from models.solvers.incipient_phase import (
     wilson_start,
 )
 from models.solvers.status import NOT_CONVERGED, UNSTABLE
+from models.solvers.trial_phase import start_nearly_pure
 from models.updating import apply_overrides
 
 _BRANCHES = {None: EITHER, "normal": NORMAL, "retrograde": RETROGRADE}
@@ -140,8 +141,7 @@ def _newton(
         offer(n, given, trial, status, problem, row)
         if kind == DEW and status != NOT_CONVERGED and given.x[heaviest] < 1:
             # An immiscible liquid, such as water, may condense before the one that was found.
-            for i in range(n):
-                trial.ln_K[i] = -math.log(given.x[i]) if i == heaviest else -12.0
+            start_nearly_pure(n, given, trial, heaviest)
             offer(n, given, trial, converge(model, given, trial, free, NORMAL, 1), problem, row)
 
 

@@ -160,7 +160,9 @@ def envelope(model: Model, z: ArrayLike, lowest_P: float = 1e5) -> Envelope:
         marked = rows[stable & (rows[:, _LANDMARK] == mark)]
         if not len(marked):
             return None
-        best = marked[marked[:, column].argmax()]
+        best = marked[
+            marked[:, column].argmin() if mark == _CRITICAL else marked[:, column].argmax()
+        ]
         if mark == _TURN and best[column] < rows[stable, column].max() * (1 - 1e-9):
             return None
         return Landmark(*map(float, best[: _V + 1]))
@@ -173,7 +175,7 @@ def envelope(model: Model, z: ArrayLike, lowest_P: float = 1e5) -> Envelope:
         rows[:, _IS_BUBBLE] == 1,
         stable,
         branch,
-        critical=landmark(_CRITICAL, _T),
+        critical=landmark(_CRITICAL, _P),
         cricondenbar=landmark(_TURN, _P),
         cricondentherm=landmark(_TURN, _T),
         complete=complete,

@@ -29,7 +29,7 @@ Problem = tuple[int, int, int]  # kind, free, branch
 T_COLUMN, P_COLUMN, GIVEN_V, INCIPIENT_V, BRANCH, STATUS, COMPOSITION = range(7)
 
 # No cubic means anything beyond this pressure, in Pa.
-HIGHEST_P = 1e10
+_HIGHEST_P = 1e10
 
 # Closer than this, Newton's method cannot tell two phases apart in double precision.
 _CLOSEST = 2e-3
@@ -100,7 +100,7 @@ def _iterate(model: Record, given: Record, trial: Record, free: int, branch: int
         evaluate(model, trial, free)
         distance = tangent_plane_distance(n, given, trial)
         gap = separation(n, given, trial)
-        if not (gap > _CLOSEST and math.isfinite(distance) and 1e-140 < given.P < HIGHEST_P):
+        if not (gap > _CLOSEST and math.isfinite(distance) and 1e-140 < given.P < _HIGHEST_P):
             return _TOO_LIGHT if given.packing < 0.25 else _TOO_DENSE
 
         # By Gibbs-Duhem the step in the unknown does not depend on the step in ln K.

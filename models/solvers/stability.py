@@ -23,6 +23,7 @@ from models.solvers.trial_phase import (
     factor_hessian,
     newton_step,
     set_composition,
+    start_nearly_pure,
     tangent_plane_distance,
     wilson_ln_K,
 )
@@ -130,8 +131,8 @@ def find_split(model: Record, phases: Record, count: int, trial: Record, splits:
             elif start < 0:
                 reach = -1 / 3 if start == _NEAR_LIQUID else trial.root
                 trial.ln_K[i] = reach * wilson_ln_K(model, i, given.T, given.P)
-            else:
-                trial.ln_K[i] = -math.log(given.x[i]) if i == start else -12.0
+        if start >= 0:
+            start_nearly_pure(n, given, trial, start)
         distance = _descend(model, phases, count, trial, splits)
         if distance < splits:
             return distance

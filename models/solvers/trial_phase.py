@@ -19,6 +19,12 @@ def wilson_ln_K(model: Record, i: int, T: float, P: float) -> float:
 
 
 @kernel
+def start_nearly_pure(n: int, given: Record, trial: Record, component: int) -> None:
+    for i in range(n):
+        trial.ln_K[i] = -math.log(given.x[i]) if i == component else -12.0
+
+
+@kernel
 def set_composition(n: int, given: Record, trial: Record) -> float:
     """Scale K so that w adds up to 1. Returns ln Σ z·K as it was before."""
     total = 0.0
