@@ -93,7 +93,7 @@ def scaling(folder: Path) -> None:
         (
             "xlsx log",
             "xlsx",
-            5_000,
+            10_000,
             lambda p, n: write_table(
                 p, ["t_s", "T_K"], zip(range(n), points(n).T, strict=True), force=True
             ),
@@ -103,7 +103,7 @@ def scaling(folder: Path) -> None:
         (
             "ThermoML",
             "xml",
-            1_000,
+            2_000,
             lambda p, n: write_vle(points(n), p, force=True),
             read_vle,
             None,
@@ -140,6 +140,7 @@ def oversized_files(folder: Path) -> dict[str, Path]:
             file.truncate(size)
     new("100 MB on one line", "line.csv").write_bytes(b"1" * 100_000_000)
     new("100 MB of empty cells", "cells.csv").write_bytes((b"," * 999 + b"\n") * 100_000)
+    new("20 MB of prose", "prose.txt").write_bytes(b"Not one number here\n" * 1_000_000)
     new("100 MB of empty lines", "lines.csv").write_bytes(b"\n" * 100_000_000)
     with (
         zipfile.ZipFile(

@@ -59,7 +59,7 @@ def _strays(grid: Grid, rows: Indices, width: int) -> dict[int, str]:
             misplaced += kinds == TEXT
     if not numeric:
         return {}
-    after_gap = np.diff(grid.numbers[rows], prepend=0) > 1
+    after_gap = np.diff(grid.numbers[rows], prepend=grid.numbers[rows[0]]) > 1
     notes = (values == 0) | (misplaced > 0) & (2 * values < len(numeric) + after_gap)
     # A reading's time stays, whatever the logger wrote in place of its values.
     notes &= (grid.column_kinds(rows, 0) != VALUE) | (values == 0)
@@ -156,12 +156,15 @@ def _skipped(
             reason = "the header again"
         elif text.startswith(COMMENT_MARKS) and kinds[0] == TEXT:
             reason = "a comment"
-        elif row < first:
+        elif row < first and row not in reasons:
             reason = "above the table"
         elif ignored is not None and ignored[row]:
             reason = "the logger's settings"
         elif row in reasons:
-            reason, suspect = reasons[row], reasons[row] != "a note" or row < last
+            full = len(kinds) - kinds.count(EMPTY) >= len(
+                block.heading.names if block.heading else ()
+            )
+            reason, suspect = reasons[row], reasons[row] != "a note" or row < last or full
         elif row > last:
             reason = "below the table"
         else:

@@ -12,12 +12,14 @@ from analysis.tables.cells import EMPTY, MISSING, TEXT, VALUE
 from analysis.tables.grid import Grid, Indices
 from analysis.tables.headers import bare_unit
 from analysis.units import everyday_unit
+from models.errors import InputError
 
 Mask = NDArray[np.bool_]
 COMMENT_MARKS = ("#", "//", "%", "!", "```")
 # How many rows of units, notes and rules may lie between a header and its data.
 _REACH = 6
 _MOST_TABLES = 200
+_MOST_NOTES = 200_000
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,13 @@ class Block:
 def find_blocks(grid: Grid, header: int | None = None, ignored: Mask | None = None) -> list[Block]:
     """The tables from top to bottom. With `header`, a row index, just the one under that row."""
     filled = np.flatnonzero(grid.count(EMPTY) < grid.lengths)
-    valued = (grid.count(VALUE) > 0) & ~_comments(grid) & ~_labelled(grid)
+    valued = (grid.count(VALUE) > 0) & ~_comments(grid)
+    if len(filled) - valued.sum() > _MOST_NOTES:
+        raise InputError(
+            f"{grid.source} has more than the limit of {_MOST_NOTES:,} comments and rows without "
+            "a number. Check that it is a table, and delete them."
+        )
+    valued &= ~_labelled(grid)
     if ignored is not None:
         valued &= ~ignored
     if header is not None:

@@ -19,7 +19,6 @@ from analysis.tables.grid import Grid
 from analysis.tables.layout import find_blocks
 from analysis.tables.loggers import recognise
 from analysis.tables.options import TableOptions
-from analysis.tables.statements import says_simulated
 from analysis.tables.table import Table
 from analysis.tables.workbooks import is_workbook, sheet_grids
 from analysis.text_files import decode, detect_encoding, read_bytes, read_text
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
 TableSource: TypeAlias = Union[str, PathLike[str], "pd.DataFrame"]
 Needs: TypeAlias = Sequence[str] | Callable[[Table], bool]
 _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|": "bars"}
+_SIMULATED = re.compile(r'(^simulated|"simulated"): true', re.IGNORECASE | re.MULTILINE)
 _OTHER_FILES = (
     (rb"SQLite format 3", "a run file. 'tieline export' writes its readings as a table"),
     (rb"\x89PNG|\xff\xd8\xff", "a picture. Type its table into a spreadsheet"),
@@ -90,7 +90,7 @@ def parse_table(path: Path, data: bytes, options: TableOptions, needs: Needs = (
         table,
         sha256=hashlib.sha256(data).hexdigest(),
         format=form,
-        simulated=table.simulated or says_simulated([provenance]),
+        simulated=table.simulated or bool(_SIMULATED.search(provenance)),
         warnings=warnings + table.warnings,
     )
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -207,9 +208,8 @@ class Table:
         if 0 not in sections:
             return None
         values = np.empty(len(self))
-        for first, statements in sections.items():
-            if first < len(self):
-                values[first:] = self._agreed(statements, kind)
+        for first, end in pairwise(sorted({*sections, len(self)})):
+            values[first:end] = self._agreed(sections[first], kind)
         return values
 
     def time_column(self) -> Column | None:

@@ -68,7 +68,8 @@ class VLEData:
 
     def select(self, which: ArrayLike) -> "VLEData":
         """The points picked by a mask or by indices."""
-        at = np.arange(len(self))[np.asarray(which)]
+        picked = np.asarray(which)
+        at = np.flatnonzero(picked) if picked.dtype == bool else picked.astype(int)
         parts: dict[str, Any] = {name: getattr(self, name)[at] for name in ARRAYS}
         parts |= {name: tuple(getattr(self, name)[i] for i in at) for name in _LABELS}
         return replace(self, **parts)

@@ -202,7 +202,7 @@ def _names_in_columns(table: Table) -> list[Names] | None:
 def _names_in_notes(table: Table) -> list[Names]:
     """The names on the first row under each title that gives them."""
     names = [("", "")] * len(table)
-    for note in table.skipped[:1000]:
+    for note in table.skipped:
         index = int(np.searchsorted(table.rows, note.row))
         if index == len(table):
             continue

@@ -1,6 +1,7 @@
 """Component names as files give them, and whether two names mean one substance."""
 
 import re
+from functools import cache
 
 from analysis.units import plain_symbols
 from models.databank.names import identify, name_key
@@ -13,6 +14,7 @@ _TRAIL = re.compile(
 )
 
 
+@cache
 def cas_number(name: str) -> str | None:
     try:
         return identify(name).cas

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from tieline import __version__
 from tieline.arguments import add_force
-from tieline.console import Outcome, table
+from tieline.console import Outcome, say, table
 from tieline.table_arguments import add_table_arguments, pair, table_options
 
+_LONG_LOG = 5_000_000
 EXAMPLE = """\
 tieline import scan.csv -o scan.tieline --day-first
 tieline import cell.lvm -o cell.tieline --components pentane ethanol \\
@@ -70,6 +71,8 @@ def run(args: argparse.Namespace) -> Outcome:
             key: dict(getattr(args, key) or ()) for key in ("tolerance", "tau", "uncertainty")
         },
     )
+    if args.file.is_file() and (size := args.file.stat().st_size) > _LONG_LOG:
+        say(f"Importing {size / 1e6:.0f} MB; allow about a second for each.")
     result = import_log(
         args.file,
         args.out,

@@ -97,6 +97,13 @@ def test_a_placeholder_is_missing_only_where_that_is_allowed(read, cell):
         table.numbers(table.column("b"))
 
 
+def test_a_bad_cell_at_either_end_of_a_narrow_table_is_not_lost_as_a_note(read):
+    table = read("a,b\nabout 1,2\n3,4\n5,6\n")
+    with pytest.raises(InputError, match="row 2, column 'a'"):
+        table.numbers(table.column("a"))
+    assert "row 5 was left out" in read("a,b\n1,2\n3,4\n\nabout 5,6\n").warnings[0]
+
+
 def test_a_log_loses_only_its_bad_readings_and_says_so(read):
     table = read("t_s,T_K\n0,300\n1,timeout\n2,301\n")
     values, warnings = table.readings(table.column("T"))

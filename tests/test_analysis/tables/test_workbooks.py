@@ -1,5 +1,6 @@
 import zipfile
 from datetime import datetime, time, timedelta
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -103,6 +104,11 @@ def test_open_document_sheets_are_read(tmp_path):
     assert table.si(table.column("T"), "temperature").tolist() == [300.5, 300.5]
 
 
+def test_the_old_excel_format_is_read():
+    table = read_table(Path(__file__).with_name("old-excel.xls"))
+    assert table.si(table.column("p"), "pressure").tolist() == [101325, 202650]
+
+
 def test_a_far_off_cell_is_refused_before_it_fills_the_memory(workbook, tmp_path):
     path = workbook(lambda sheet: sheet.cell(1_000_000, 16_000, 1), S=[["a", "b"], [1, 2]])
     with pytest.raises(InputError, match="limit"):
@@ -123,6 +129,14 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
         file.truncate(200_000_001)
     with pytest.raises(InputError, match="limit of 200 MB"):
         read_table(tmp_path / "huge.csv")
+
+
+@pytest.mark.parametrize(
+    "content", ["1" * 1_100_000, "1," * 20_000, "text\n" * 210_000], ids=["line", "width", "prose"]
+)
+def test_text_of_no_tables_shape_is_refused(read, content):
+    with pytest.raises(InputError, match=r"limit of|over 1 MB"):
+        read(content)
 
 
 def test_a_truncated_workbook_is_called_damaged(workbook):
