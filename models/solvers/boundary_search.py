@@ -24,6 +24,7 @@ from models.solvers.boundary_curve import (
     trace,
 )
 from models.solvers.incipient_phase import (
+    BRANCH,
     BUBBLE,
     DEW,
     NORMAL,
