@@ -11,7 +11,7 @@ from pathlib import Path
 
 from instruments.diagnosis import diagnose
 
-from daq.emulated_ports import is_emulated
+from daq.emulated_ports import labelled
 from daq.rig.advice import rig_warnings
 from daq.rig.channels import Channel
 from daq.rig.model import Rig
@@ -47,8 +47,7 @@ class RigCheck:
 
 def check_rig(rig: Rig, *, search: bool = False, trace: Trace | None = None) -> RigCheck:
     """`trace(port, direction, data)` sees every byte. `search` tries other line settings too."""
-    if any(is_emulated(entry.port) for entry in rig.instruments.values()):
-        rig = replace(rig, simulated=True)
+    rig = labelled(rig)
     ports = wire(rig)
     with ThreadPoolExecutor(len(ports) or 1) as pool:
         by_port = list(pool.map(lambda port: _check_port(port, search, trace), ports))

@@ -4,10 +4,12 @@ import hashlib
 import re
 import tempfile
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 
 import platformdirs
 
+from daq.rig.model import Rig
 from daq.runs.ownership import is_owned, owning
 
 _LOOPBACK = re.compile(r"(?i)socket://(?:127\.0\.0\.1|localhost):(\d{1,5})/?")
@@ -27,8 +29,10 @@ def marked_emulated(port: str) -> AbstractContextManager[None]:
     return owning(_marker(port))
 
 
-def is_emulated(port: str) -> bool:
-    return is_owned(_marker(port))
+def labelled(rig: Rig) -> Rig:
+    """The rig, as a simulated one if an emulator is serving any of its ports."""
+    emulated = any(is_owned(_marker(entry.port)) for entry in rig.instruments.values())
+    return replace(rig, simulated=rig.simulated or emulated)
 
 
 def _marker(port: str) -> Path:

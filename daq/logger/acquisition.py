@@ -6,18 +6,18 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.output_files import check_writable
 from daq.clocks import Clock, RealClock
-from daq.emulated_ports import is_emulated
+from daq.emulated_ports import labelled
 from daq.logger.crew import Crew
 from daq.logger.jobs import Task
 from daq.logger.journal import WARNING, Journal
 from daq.logger.places import place_warnings
 from daq.logger.resuming import check_same_rig, pick_up
-from daq.logger.side_tasks import standard_tasks
+from daq.logger.side_tasks import gc_tasks, standard_tasks
 from daq.logger.supervising import Supervisor
 from daq.rig.advice import rig_warnings
 from daq.rig.model import Rig
@@ -68,8 +68,7 @@ def log_run(
     """
     clock = clock or RealClock()
     ports = wire(rig)
-    if any(is_emulated(entry.port) for entry in rig.instruments.values()):
-        rig = replace(rig, simulated=True)
+    tasks = [*gc_tasks(rig), *tasks]
     resume = resume and path.exists()
     check_writable(path, force=True)
     with ExitStack() as stack:
@@ -79,12 +78,13 @@ def log_run(
                 f"{path} already exists. Pass --resume to carry on in it, or choose another "
                 "name; --force overwrites it."
             )
+        for port in ports:
+            stack.callback(port.close)
+        warnings = _open_ports(ports, resume=resume)
+        rig = labelled(rig)
         if resume:
             with open_run(path) as run:
                 check_same_rig(rig, run)
-        for port in ports:
-            stack.callback(port.close)
-        warnings = _open_ports(ports)
         warnings += [*place_warnings(path, rig, duration), *rig_warnings(rig, clock.utc())]
         journal = _begin(rig, path, software, clock, stack, resume=resume)
         session = _Session(path, journal, stack, progress, report)
@@ -108,8 +108,11 @@ def log_run(
         )
 
 
-def _open_ports(ports: Sequence[Port]) -> list[str]:
-    """Refuse a port that is in use, or a rig whose ports are all dead. Warn of the rest."""
+def _open_ports(ports: Sequence[Port], *, resume: bool) -> list[str]:
+    """Refuse a port that is in use, or a new run whose ports are all dead. Warn of the rest.
+
+    A run may be resumed as the computer starts, before its adapters have appeared.
+    """
 
     def failure(port: Port) -> PortError | None:
         try:
@@ -122,7 +125,7 @@ def _open_ports(ports: Sequence[Port]) -> list[str]:
         failures = list(pool.map(failure, ports))
     warnings = []
     for port, error in zip(ports, failures, strict=True):
-        if error and (error.busy or all(failures)):
+        if error and (error.busy or (all(failures) and not resume)):
             raise InstrumentError(f"{port.names}: {error}") from error
         if error:
             warnings.append(f"{port.names}: {error} It will be tried at every scan.")

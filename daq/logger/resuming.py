@@ -71,4 +71,4 @@ def _differences(old: Rig, new: Rig) -> Iterator[str]:
         was, now = (each.model_dump(exclude={"steady"}) for each in (old.separator, new.separator))
         yield from (f"separator.{key} has changed" for key in was if was[key] != now[key])
     if old.simulated != new.simulated:
-        yield "one of them is simulated, and the other is not"
+        yield "one is simulated and the other is not (is 'tieline simulate' running?)"

@@ -55,11 +55,16 @@ def standard_tasks(rig: Rig, run: Run, journal: Journal) -> list[Task]:
         journal.record(AlarmCleared(name=name))
     if rig.alarms:
         tasks.append(_alarm_task(rig, active, journal))
-    if rig.gc:
-        from daq.gc_watch import watch_task
-
-        tasks.append(watch_task(rig))
     return tasks
+
+
+def gc_tasks(rig: Rig) -> list[Task]:
+    """Slow to import, so it is called before a run's time starts."""
+    if rig.gc is None:
+        return []
+    from daq.gc_watch import watch_task
+
+    return [watch_task(rig)]
 
 
 def _alarm_task(rig: Rig, active: set[str], journal: Journal) -> Task:

@@ -9,6 +9,7 @@ from daq.emulation import serve_rig, served_rig_text
 from daq.logger.acquisition import log_run
 from daq.rig.loading import load_rig, parse_rig
 from daq.runs import events
+from daq.runs.building import create_run
 from daq.runs.run import open_run
 from daq.stand_in_values import stand_in_source
 from tieline.api.runs import read_run
@@ -86,6 +87,15 @@ def test_a_dead_port_gets_one_message(cli, tmp_path, path, dead_port, command):
     (message,) = finished.err.splitlines()
     assert finished.code == 1 and "bath" in message and dead_port in message
     assert not path.exists()
+
+
+def test_a_run_is_resumed_though_its_adapters_have_not_appeared_yet(cli, tmp_path, path, dead_port):
+    rig = tmp_path / "rig.toml"
+    rig.write_text(SMALLEST.replace("socket://127.0.0.1:5020", dead_port), encoding="utf-8")
+    create_run(path, load_rig(rig), [0], {"T_bath": [25.3]})
+    finished = cli("log", rig, "--out", path, "--resume", "--duration", "0.1s")
+    assert finished.code == 1 and "no reading was good" in finished.err
+    assert list(read_run(path)["status"]) == ["ok", "disconnected"]
 
 
 def test_simulate_moves_real_ports_to_loopback_and_refuses_an_unknown_fault(

@@ -51,9 +51,12 @@ def run(args: argparse.Namespace) -> Outcome:
     from daq.rig.loading import load_rig
     from daq.stand_in_values import stand_in_source
     from instruments.emulators.faults import FAULT_KINDS
+    from models.errors import InputError
     from tieline.signals import stop_signals
 
     rig = load_rig(args.rig)
+    if not rig.instruments:
+        raise InputError(f"{args.rig} has no instrument to emulate.")
     if args.out:
         check_writable(args.out, force=args.force)
     source = stand_in_source(rig, dict(args.value), args.seed)
