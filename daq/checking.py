@@ -9,8 +9,6 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from instruments.diagnosis import diagnose
-
 from daq.emulated_ports import labelled
 from daq.rig.advice import rig_warnings
 from daq.rig.channels import Channel
@@ -20,6 +18,7 @@ from daq.runs.run import open_run
 from daq.runs.series import NO_INPUT, SENSOR_BREAK, Reading
 from daq.wiring import Port, wire
 from instruments import readings
+from instruments.diagnosis import diagnose
 
 TYPED_IN = "typed_in"
 Trace = Callable[[str, str, bytes], None]
