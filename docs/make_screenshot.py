@@ -5,9 +5,10 @@ import re
 import sys
 import tempfile
 from contextlib import closing
+from itertools import pairwise
 from pathlib import Path
 
-from daq.runs.events import GcResult
+from daq.runs.events import Loading, Sample
 from daq.runs.run import open_run
 from tieline.cli import main
 from tui.app import Monitor
@@ -17,9 +18,11 @@ IMAGE = Path(__file__).parent / "images" / "monitor.svg"
 
 
 async def screenshot(path: Path) -> str:
-    """The moment of the last GC result, when every panel has something to show."""
+    """The moment before the last mixture's first sample."""
     with open_run(path) as run:
-        cursor = Cursor(at=run.events(GcResult)[-1].elapsed_s, span=4 * 3600)
+        marks = run.events(Loading, Sample)
+    firsts = [b for a, b in pairwise(marks) if (type(a.what), type(b.what)) == (Loading, Sample)]
+    cursor = Cursor(at=firsts[-1].elapsed_s - 1, span=3600)
     with closing(Monitor(path, cursor=cursor)) as monitor:
         async with monitor.run_test(size=(132, 40)) as pilot:
             while not (

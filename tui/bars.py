@@ -51,7 +51,7 @@ class VerdictBar(Panel):
         words, reason = headline(snapshot), snapshot.readiness.reason
         if dead:
             words = "THE LOGGER IS DEAD"
-            reason += ". Restart it with: tieline log … --resume"
+            reason += ". Log again with --resume."
         elif now and state == "live":
             words += " TO SAMPLE" * ready
         else:
@@ -73,7 +73,9 @@ class AlarmBar(Panel):
             plain(f" {alarm_text(alarm)} ", WAITING if alarm.acknowledged else BAD)
             for alarm in alarms
         ]
-        if faulty := [f"{name}: {fault}" for name, fault in snapshot.health.items() if fault]:
+        faulty = [f"{name}: {fault}" for name, fault in snapshot.health.items() if fault]
+        # Under a dead logger every instrument is stale, through no fault of its own.
+        if faulty and not (snapshot.logger.state == "dead" and view.cursor.at is None):
             rows.append(plain(f" FAULT {'; '.join(faulty)} ", BAD))
         if len(rows) > _MOST_ALARMS:
             rows[_MOST_ALARMS - 1 :] = [

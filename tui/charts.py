@@ -66,12 +66,11 @@ class TimeChart(Panel):
 class SampleChart(Panel):
     """Each injection's distance from its phase's mean, which shows both phases converging."""
 
-    BORDER_TITLE = "GC samples, less their mean"
-
     def subject(self, view: View) -> object:
         return view.results.phases
 
     def draw(self, view: View) -> Text:
+        self.border_title = f"{samples_title(view)}, less mean"
         phases = [phase for phase in view.results.phases if phase.mean is not None]
         self.border_subtitle = Text("  ").join(
             plain(
@@ -87,7 +86,7 @@ class SampleChart(Panel):
             if injection.fraction is not None
         ]
         if not points:
-            return plain("No GC result for this loading yet.", QUIET)
+            return plain("No GC result yet.", QUIET)
         reach = max(1e-3, *(abs(point[1]) for point in points))
         count = max(3, *(point[0] for point in points)) | 1
         low, high = padded(-reach, reach)
@@ -139,6 +138,10 @@ class PxyChart(Panel):
             for z1, pressure, _ in branch:
                 canvas.symbol(z1, pressure, _SIGNS[phase], _COLOURS[phase])
         return canvas.text("{:g}".format)
+
+
+def samples_title(view: View) -> str:
+    return "GC, earlier loading" if view.results.earlier_loading else "GC samples"
 
 
 def pressure_unit(view: View) -> tuple[str, float]:

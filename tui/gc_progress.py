@@ -1,14 +1,13 @@
-"""The present loading's GC injections, one by one, and the plateau that they are reaching."""
+"""A loading's GC injections, one by one, and the plateau that they are reaching."""
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
-
-from daq.gc_samples import read_samples
 
 from analysis.gc.composition import mole_fractions
 from analysis.gc.replicates import Replicate, average_replicates
 from analysis.gc.response_record import ResponseFactors, parse_response_factors
 from analysis.reduction.merging import substance_key
+from daq.gc_samples import read_samples
 from daq.runs.run import Run
 from models.errors import InputError
 

@@ -7,7 +7,7 @@ from rich.text import Text
 from daq import snapshot_words as words
 from daq.runs.events import Alarm, Event, Gap, Note, Problem, SetResult
 from daq.snapshot import ChannelState, restarts_wait
-from tui.charts import pressure_unit
+from tui.charts import pressure_unit, samples_title
 from tui.panel import Panel
 from tui.styles import (
     BAD,
@@ -138,9 +138,8 @@ class EventList(Panel):
 
 
 class SampleList(Panel):
-    BORDER_TITLE = "GC samples of this loading"
-
     def draw(self, view: View) -> Text:
+        self.border_title = samples_title(view)
         rows = [plain(view.results.problem, WAITING)] if view.results.problem else []
         for phase in view.results.phases:
             summary = [f"mean {phase.mean:.4f}, u {phase.u:.4f}"] if phase.mean is not None else []

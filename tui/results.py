@@ -19,9 +19,10 @@ _SEPARATOR_EVERY_S = 10.0
 
 @dataclass(frozen=True)
 class Results:
-    """`problem` says why something is missing."""
+    """`phases` are of the last loading that was sampled. `problem` says what is missing."""
 
     phases: Sequence["PhaseProgress"] = ()
+    earlier_loading: bool = False
     points: Sequence["Point"] = ()
     separator: "LiveSeparator | None" = None
     problem: str = ""
@@ -73,8 +74,12 @@ class Analyst:
             if point.window[1] <= snapshot.time_s
             and all(injection.file in files for injection in point.injections)
         ]
-        loaded = _loadings(events, snapshot.time_s)[-1]
-        self._results = Results(gc_progress(self._run, loaded, snapshot.time_s, files), points)
+        # A loading's last GC files may come after the next loading is in.
+        sampled = max((e.elapsed_s for e in events if isinstance(e.what, Sample)), default=0.0)
+        loaded = _loadings(events, sampled)[-1]
+        phases = gc_progress(self._run, loaded, snapshot.time_s, files)
+        earlier = bool(phases) and loaded < _loadings(events, snapshot.time_s)[-1]
+        self._results = Results(phases, earlier, points)
 
     def _reduce(self) -> None:
         events = self._run.events(Loading, Sample, GcResult, Accept)

@@ -6,6 +6,7 @@ import pytest
 from daq.rig.loading import parse_rig
 from daq.runs import events
 from daq.runs.building import create_run, imported_rig
+from daq.runs.run import open_run
 from models.errors import InputError
 from tui.canvas import Canvas
 
@@ -131,6 +132,14 @@ async def test_samples_converge_and_make_a_point(sampled_run, monitor):
         await operator.until(lambda: operator.screen.count("○") >= 6)
         await operator.press("home")
         await operator.sees("No point yet", "No GC result")
+
+
+async def test_samples_stay_on_show_after_the_next_loading(sampled_run, monitor):
+    with open_run(sampled_run) as run:
+        run.post(events.Loading())
+    async with monitor(sampled_run) as operator:
+        await operator.press("4")
+        await operator.sees("GC, earlier loading", "liquid: mean 0.3000")
 
 
 async def test_separator_shows_its_figures(tmp_path, monitor):
