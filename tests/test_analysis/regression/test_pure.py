@@ -1,0 +1,59 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from models.errors import InputError
+from models.solvers.saturation import saturation_pressure
+from tieline.api.regression import fit, fit_pure
+
+T = np.linspace(280, 440, 12)
+
+
+def values(table, **how):
+    return fit_pure(pd.DataFrame(table), **how).to_frame().set_index("parameter").value.to_dict()
+
+
+def test_antoine_constants_are_recovered_even_for_an_unknown_fluid():
+    P = 10 ** (8.97786 - 1064.84 / (T - 41.136))
+    found = values({"T_K": T, "P_Pa": P}, components="my solvent", models="antoine")
+    assert found == pytest.approx({"A": 8.97786, "B": 1064.84, "C": -41.136}, rel=1e-5)
+
+
+def test_wagner_constants_are_recovered():
+    t = 1 - T / 469.7
+    P = 3.3675e6 * np.exp((-7.29 * t + 1.54 * t**1.5 - 3.08 * t**3 - 1.02 * t**6) / (1 - t))
+    found = values({"T_K": T, "P_Pa": P}, components="pentane", models="wagner")
+    assert found == pytest.approx({"A": -7.29, "B": 1.54, "C": -3.08, "D": -1.02}, rel=1e-4)
+
+
+def test_rackett_on_the_density_of_pentane_gives_spencer_and_danners_value():
+    table = {"T_C": [20.0, 25.0], "density_kg_m3": [626.2, 621.4]}
+    assert values(table, components="pentane") == pytest.approx({"Zra": 0.2685}, abs=0.001)
+
+
+def test_ozokwelus_alpha_follows_published_vapour_pressures_closely():
+    table = pd.DataFrame({"T_K": T, "P_Pa": 10 ** (8.97786 - 1064.84 / (T - 41.136))})[:6]
+    found = fit_pure(table, "pentane", models="srk", alpha="ozokwelu").to_frame()
+    assert found.parameter.tolist() == ["m", "n"]
+    assert found.aad_percent[0] < 0.2
+
+
+def test_scarce_noisy_data_hold_surplus_coefficients_and_are_compared_with_literature(cli, examples):
+    found = cli("pure", examples / "vapour-pressures.csv", "--components", "ethanol", "--json").json
+    wagner = found["fits"][1]["parameters"]
+    assert wagner["D"]["held"] and max(abs(each["value"]) for each in wagner.values()) < 20
+    assert any("row 10" in warning and "literature" in warning for warning in found["warnings"])
+
+
+def test_a_temperature_above_the_critical_one_is_refused():
+    with pytest.raises(InputError, match="above the critical temperature"):
+        values({"T_K": [300, 400, 500], "P_bar": [1, 10, 40]}, components="pentane")
+
+
+def test_a_binary_fit_can_be_tuned_to_the_labs_vapour_pressures(examples):
+    data, names = examples / "pentane__ethanol.csv", ("pentane", "ethanol")
+    own = pd.DataFrame({"component": names, "T_K": 373.56, "P_bar": [5.89, 2.26]})
+    for how in ({"use_end_points": True}, {"vapour_pressures": own}):
+        model = fit(data, names, model="prsv-vdw", **how).model.at()
+        found = [float(saturation_pressure(model, 373.56, i).P) for i in (0, 1)]
+        assert found == pytest.approx([5.89e5, 2.26e5], rel=1e-6)
