@@ -16,11 +16,11 @@ from analysis.output_files import check_writable, write_text
 from analysis.regression.fitted_model import FittedModel
 from analysis.regression.fitting import fit_model
 from analysis.regression.model_choice import ModelChoice, choose_model
-from analysis.regression.model_file import model_text, software_version
+from analysis.regression.model_file import model_text
 from analysis.regression.settings import FitSettings
 from analysis.regression.systems import System
 from analysis.regression.temperature_forms import applicable
-from analysis.tables.writer import write_table
+from analysis.tables.writer import software, write_table
 from analysis.vle.data import VLEData
 from models.errors import CalculationError, InputError
 
@@ -56,7 +56,7 @@ class Job:
         options = base.alpha, base.alpha_parameters, base.cross_term, base.vapour
         tuning = [each.sources.get("vapour_pressure") for each in base.components]
         text = repr(
-            (software_version(), numbers, inputs, constants, options, tuning, self.settings)
+            (software(), numbers, inputs, constants, options, tuning, self.settings)
         )
         return hashlib.sha256(text.encode()).hexdigest()
 

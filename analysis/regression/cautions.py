@@ -122,7 +122,7 @@ def _undetermined(fit: Fit) -> Iterator[str]:
             name = layout.parameters[index].name + _where(part)
             if is_beyond:
                 fenced.append(name)
-            elif not part.covariance.half_width(slopes[index]).max() < spans[index] / 4:
+            elif not part.covariance.half_width(slopes[index]).max() < spans[index] / 8:
                 loose.append(name)
     if fit.settings.intervals == "profile" and not loose:
         open_ended = {name: each for name, each in fit.parameters.items() if not each.held}

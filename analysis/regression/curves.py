@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.regression.bubble_points import bubble_points
 from analysis.regression.data_sets import DataSet
+from analysis.regression.fitted_model import FittedModel
 from analysis.regression.objectives import PRESSURE, VAPOUR, Y_SCALE, build_objective
 from analysis.regression.parts import Part
 from analysis.regression.problem import Problem
@@ -13,6 +14,8 @@ from analysis.regression.result import Fit
 from analysis.regression.states import binary
 from analysis.regression.uncertainty import Array
 from analysis.vle.data import VLEData
+from models.binary.critical_locus import critical_loci, crossings
+from models.binary.section import Section
 from models.solvers.bubble_dew import bubble_temperature
 
 # Closer together at both ends, where curves bend most.
@@ -52,6 +55,17 @@ def curve(fit: Fit, data_set: DataSet) -> Curve:
         level_band[solved], y1_band[solved] = _bands(part, points)
     level = state.P if data_set.T else state.T
     return Curve(state.x[:, 0], state.y[:, 0], level, level_band * scale, y1_band)
+
+
+def critical_lines(fitted: FittedModel) -> list[tuple[Array, Array]]:
+    """T and P along each line. A model fitted per isotherm has points on its isotherms only."""
+    if not fitted.isotherms:
+        return [(locus.T, locus.P) for locus in critical_loci(fitted.base)]
+    points = []
+    for isotherm in fitted.isotherms:
+        section = Section(fitted.at(isotherm.T), T=isotherm.T)
+        points += [(isotherm.T, P) for P, _ in crossings(section, critical_loci(section.model))]
+    return [(np.array(points)[:, 0], np.array(points)[:, 1])] if points else []
 
 
 def _bands(part: Part, points: VLEData) -> tuple[Array, Array]:

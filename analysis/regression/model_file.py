@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import asdict
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from analysis.regression.fitted_model import FittedModel, Isotherm
 from analysis.regression.pure.equations import Wagner
 from analysis.regression.result import Fit
 from analysis.regression.settings import SIMULATED_MODEL
+from analysis.tables.writer import software
 from analysis.toml_files import Section, check_format, parse_toml, read_toml_text, validate
 from models.alpha import ALPHA_FUNCTIONS
 from models.components import Component
@@ -81,13 +81,6 @@ class _ModelFile(Section):
     fit: dict[str, Any] = Field(default_factory=dict)
 
 
-def software_version() -> str:
-    try:
-        return version("tieline")
-    except PackageNotFoundError:
-        return "unknown"
-
-
 def save_model(fit: Fit, path: Path, *, force: bool) -> None:
     write_text(path, model_text(fit), force=force)
 
@@ -112,7 +105,7 @@ def model_text(fit: Fit) -> str:
         },
         "conventions": conventions(base) | {"temperature": _VARYING},
         "fit": {
-            "tieline_version": software_version(),
+            "software": software(),
             "objective": fit.settings.objective,
             "temperature_form": fit.settings.temperature_form,
             "loss": fit.settings.loss,

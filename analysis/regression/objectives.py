@@ -127,9 +127,8 @@ def build_objective(name: str, data: VLEData, stated: Mapping[str, float]) -> Ob
     if name == "maximum-likelihood":
         u_T, u_P, u_x1, u_y1 = (_uncertainty(data, key, stated) for key in ("T", "P", "x1", "y1"))
     else:
-        # These weights matter only to dew points. Taking y as nearly exact gives the dew pressure.
-        u_T, u_P, u_x1 = 0 * ones, data.P, ones
-        u_y1 = 0.1 * data.y1 * (1 - data.y1) + 1e-5 if name == "pressure" else Y_SCALE * ones
+        # These weights matter only to dew points, where they measure the distance to the curve.
+        u_T, u_P, u_x1, u_y1 = 0 * ones, data.P, ones, Y_SCALE * ones
     points = Measurements(data.T, data.P, data.x1, data.y1, u_T, u_P, u_x1, u_y1)
     return Objective(name, points)
 

@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.typing import ColorType
 
 from analysis.output_files import check_writable
-from analysis.regression.critical_locus import critical_locus
-from analysis.regression.curves import Curve, curve
+from analysis.regression.curves import Curve, critical_lines, curve
 from analysis.regression.data_sets import DataSet
 from analysis.regression.result import Fit
 from analysis.regression.uncertainty import Array
@@ -210,7 +209,7 @@ def _critical_locus(fit: Fit) -> Figure | None:
     figure = new_figure(7.0, 4.0)
     axes = figure.subplots()
     style = "s" if fit.model.isotherms else "-"
-    for i, (T, P) in enumerate(critical_locus(fit.model)):
+    for i, (T, P) in enumerate(critical_lines(fit.model)):
         axes.plot(T, P / 1e5, style, color=COLOURS[0], label=None if i else "critical locus")
     axes.plot(fit.points.T, fit.points.P / 1e5, ".", color="0.6", markersize=3, label="measured")
     components = fit.model.base.components

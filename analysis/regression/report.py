@@ -7,11 +7,11 @@ from analysis.regression import tables
 from analysis.regression.cautions import describe_point
 from analysis.regression.conventions import conventions
 from analysis.regression.intervals import RESAMPLES
-from analysis.regression.model_file import software_version
 from analysis.regression.plots import CAPTIONS, figures
 from analysis.regression.result import Fit
 from analysis.regression.settings import OBJECTIVES, TEMPERATURE_FORMS
 from analysis.reports.page import Block, Grid, Heading, Notice, Paragraph, Plot, render_page
+from analysis.tables.writer import software
 
 _INTERVALS = {
     "linear": "Student's t times the standard error",
@@ -85,4 +85,4 @@ def _method(fit: Fit) -> list[list[str]]:
     if fit.reduced_chi_square >= 0:
         rows.append(["reduced χ²", f"{fit.reduced_chi_square:.3g}"])
     rows += [["left out", describe_point(fit.data, row)] for row in fit.excluded]
-    return [*rows, ["software", f"Tieline {software_version()}"]]
+    return [*rows, ["software", software()]]

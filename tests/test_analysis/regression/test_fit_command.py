@@ -3,10 +3,10 @@ import hashlib
 import pytest
 
 from models.errors import InputError
+from models.solvers.bubble_dew import bubble_pressure
 from tieline.api.regression import fit, load_model, save_model
 
 VDW = ["--model", "pr-vdw"]
-LIQUIDS = ("pentane", "ethanol")
 
 
 def test_the_report_and_figures_stand_alone_and_name_their_inputs(cli, pentane, tmp_path):
@@ -78,13 +78,16 @@ def test_no_file_is_overwritten_unasked_and_an_input_never(cli, pentane, tmp_pat
     "how",
     [
         {"model": "srk-ws-wilson", "cross_term": "original", "temperature_form": "inverse"},
-        {"model": "pr-vdw", "alpha": "twu", "temperature_form": "per-isotherm", "use_end_points": 1},
+        {
+            "model": "pr-vdw",
+            "alpha": "twu",
+            "temperature_form": "per-isotherm",
+            "use_end_points": 1,
+        },
         {"model": "gamma-phi-uniquac", "vapour": "ideal", "use_end_points": True},
     ],
 )
 def test_a_saved_model_gives_the_fitted_pressures(examples, tmp_path, how):
-    from models.solvers.bubble_dew import bubble_pressure
-
     result = fit(examples / "2-methyl-2-butene__tame.csv", ("2M2B", "TAME"), **how)
     save_model(result, tmp_path / "m.toml")
     loaded = load_model(tmp_path / "m.toml")
@@ -94,8 +97,6 @@ def test_a_saved_model_gives_the_fitted_pressures(examples, tmp_path, how):
 
 
 def test_the_frozen_model_file_opens_whole(frozen):
-    from models.solvers.bubble_dew import bubble_pressure
-
     loaded = load_model(frozen / "model-v1.toml")
     model = loaded.at()
     assert (model.name, model.alpha, model.cross_term) == ("pr-ws-nrtl", "soave", "orbey-sandler")

@@ -65,7 +65,7 @@ def test_the_bad_methane_point_is_flagged_and_left_out_only_on_request(methane):
 
 def test_unsolved_points_are_counted_shown_as_null_and_kept_out_of_the_aad(cli, shared_data):
     path = shared_data / "vle" / "nitrogen__carbon-dioxide.csv"
-    words = ["--components", "N2", "CO2", "--model", "pr-vdw", "--set", "kij=-0.2", "--json"]
+    words = ["--components", "N2", "CO2", "--model", "pr-vdw", "--set", "kij=0.15", "--json"]
     found = cli("fit", path, *words).json
     solved = [point for point in found["points"] if point["P_calc_Pa"] is not None]
     assert 0 < found["unsolved"] == 146 - len(solved)

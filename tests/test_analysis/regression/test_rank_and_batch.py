@@ -1,3 +1,5 @@
+import json
+
 import pandas as pd
 import pytest
 
@@ -17,8 +19,6 @@ def folder(tmp_path, gas, examples):
 
 
 def statuses(done):
-    import json
-
     return [row["status"] for row in json.loads(done.out)["fits"]]
 
 
@@ -70,7 +70,9 @@ def test_an_index_names_the_components_and_processes_share_the_work(cli, folder,
     (folder / "pentane__ethanol.csv").rename(folder / "b.csv")
     index = "file,component1,component2\nb.csv,pentane,ethanol\n"
     (folder / "index.csv").write_text(index, "utf-8")
-    done = cli("batch", folder, "--model", "pr-vdw", "-o", tmp_path / "out", "--jobs", "2", "--json")
+    done = cli(
+        "batch", folder, "--model", "pr-vdw", "-o", tmp_path / "out", "--jobs", "2", "--json"
+    )
     assert [row["system"] for row in done.json["fits"]] == ["b", "methane__carbon-dioxide"]
 
 

@@ -109,8 +109,11 @@ def test_one_isotherm_cannot_give_a_temperature_slope(gas):
     assert any("cannot determine kij_b" in warning for warning in found.warnings)
 
 
-def test_a_narrow_range_of_data_is_said_not_to_determine_the_parameters(gas):
-    found = fit(gas[(gas.T_K == 250) & (gas.x1 < 0.15)], GAS, model="pr-ws-nrtl")
+def test_a_narrow_range_of_data_is_said_not_to_determine_the_parameters(simulate, gas):
+    dilute = simulate(
+        "pr-vdw", GAS, {"kij": 0.1}, [250], np.linspace(0.01, 0.03, 6), (0.002, 0.001)
+    )
+    found = fit(dilute, GAS, model="pr-ws-nrtl")
     assert any("cannot determine" in warning for warning in found.warnings)
     assert not fit(gas, GAS, model="pr-vdw").warnings
 
