@@ -101,7 +101,8 @@ def watch(path, size, idle_s):
     try:
         shown = b""
         while not (b"READY" in shown and "└".encode() in shown):
-            assert process.poll() is None, shown[-2000:].decode(errors="replace")
+            waiting = process.poll() is None and time.perf_counter() < start + 120
+            assert waiting, shown[-2000:].decode(errors="replace")
             shown += read_for(0.02)
         opened = time.perf_counter() - start, cpu()
         read_for(min(idle_s, 5))
@@ -109,14 +110,15 @@ def watch(path, size, idle_s):
         read_for(idle_s)
         return *opened, (cpu() - before) / (idle_s or 1), process.memory_info().rss / 1e6
     finally:
-        process.kill()
+        if process.poll() is None:
+            process.kill()
         process.wait()
         os.close(ours)
         os.close(theirs)
 
 
 def report(path):
-    wall, cpu, *_ = np.min([watch(path, (120, 40), 0) for _ in range(5)], axis=0)
+    wall, cpu, *_ = np.min([watch(path, (120, 40), 0) for _ in range(3)], axis=0)
     print("| | Measured |\n|---|---|")
     print(f"| From the command to the verdict and plots | {wall:.2f} s ({cpu:.2f} s of CPU) |")
     print(f"| Idle on the finished run | {watch(path, (120, 40), 10)[2]:.1%} of a core |")

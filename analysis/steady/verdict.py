@@ -107,7 +107,7 @@ def _gather(
     repeats = find_repeats(recent_t, recent)
     if len(recent) >= BINS and repeats.stuck and not _crept_earlier(t, values, repeats.duration):
         return Verdict(State.STUCK, f"the very same reading for {spell_duration(repeats.duration)}")
-    if count < BINS or recent_t[-1] == recent_t[-count]:
+    if count < BINS or recent_t[-1] == recent_t[count % BINS - count]:
         return Verdict(State.SETTLING, f"too early to tell: {count} of {BINS} readings", tau=tau)
     filled = [layer for layer in layers(t[start:], values[start:]) if len(layer.t)]
     return Evidence(
@@ -153,7 +153,9 @@ def _explain(evidence: Evidence) -> Verdict:
     drift = evidence.drift
     if drift is None and tau is None:
         drift = _plain_slope(evidence)
-    outweighed = drift is not None and tau is not None and abs(remainder) > abs(drift) * tau
+    # Without a given tau, the drift may be no more than the approach's own slope.
+    share = 1.0 if evidence.tau else 0.5
+    outweighed = drift is not None and tau is not None and abs(remainder / drift) > share * tau
     if drift is not None and not outweighed:
         reason = (
             f"{'rising' if drift > 0 else 'falling'} by {_tolerances(drift * HOUR, tolerance)} "

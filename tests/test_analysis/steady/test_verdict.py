@@ -59,6 +59,11 @@ def test_settling_signal_has_a_forecast():
     assert 2400 + verdict.time_left == pytest.approx(1200 * np.log(200) + 600, abs=600)
 
 
+def test_plain_approach_is_not_called_drifting():
+    states = {judge(T, APPROACH, TOLERANCE, now=now).state for now in range(900, 6000, 150)}
+    assert states == {State.SETTLING}
+
+
 def test_jump_does_not_pass_for_a_short_time_constant():
     y = FLAT + (T > 600) * (5 - 0.05 * np.exp(-(T - 600) / 3600))
     assert first_verdict(T, y) > 600 + 3600 * np.log(10)
@@ -96,7 +101,7 @@ def test_silence_and_bad_readings_are_no_data(values, now):
     assert judge(T, values, TOLERANCE, now=now).state is State.NO_DATA
 
 
-@pytest.mark.parametrize("t", [T[:0], T[:1], T[:31], 0 * T, T // 5000])
+@pytest.mark.parametrize("t", [T[:0], T[:1], T[:31], 0 * T, T // 5000, T[:40].clip(max=50)])
 def test_degenerate_log_is_not_steady(t):
     assert not judge(t, FLAT[: len(t)], TOLERANCE).steady
 
