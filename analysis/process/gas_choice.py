@@ -40,11 +40,12 @@ def choose_gas(
     gas: str | Mapping[str, float], model: str | os.PathLike[str], kappa: float | None = None
 ) -> ChosenGas:
     """`model` is "ideal", the name of an equation (with no kij), or a saved model file."""
-    amounts = (AIR if gas == "air" else {gas: 1.0}) if isinstance(gas, str) else gas
+    amounts = (AIR if gas.lower() == "air" else {gas: 1.0}) if isinstance(gas, str) else gas
     total = sum(amounts.values())
     if not (0 < total < math.inf and min(amounts.values()) >= 0):
         raise InputError("The gas has a negative amount, or none at all. Write it like N2=0.85.")
     fractions = {name: amount / total for name, amount in amounts.items()}
+    mean_mass = sum(share * molar_mass(text) for text, share in fractions.items())
     name = os.fspath(model).lower().removesuffix("-vdw")
     if name == "ideal" or name in _EQUATIONS:
         components = [find_component(text) for text in fractions]
@@ -65,7 +66,7 @@ def choose_gas(
         warnings.append(f"The gas's amounts add up to {total:g}, and were scaled to 1.")
     return ChosenGas(
         IdealGas(real, kappa) if name == "ideal" or kappa is not None else real,
-        sum(share * molar_mass(text) for text, share in fractions.items()),
+        mean_mass,
         tuple(warnings),
         fitted,
     )

@@ -24,6 +24,7 @@ LnGamma = Callable[[Array], tuple[Array, Array]]
 # Second differences drown in rounding below x = 1e-4, so the shape is not examined there.
 _SHAPE_GRID = np.linspace(-9, 9, 900)
 _WHOLE_GRID = np.linspace(-30, 30, 12000)
+_ROUNDING = 1e-10
 _STEP = 0.02
 _STENCIL = _STEP * np.arange(-2.0, 3.0)
 
@@ -120,15 +121,22 @@ def find_azeotropes(
     return sorted(found, key=lambda azeotrope: azeotrope.x1)
 
 
+def sign_changes(values: Array) -> NDArray[np.intp]:
+    """The two indices around each change of sign. What is only rounding error has no sign."""
+    signed = np.flatnonzero(np.abs(values) > _ROUNDING)
+    before = np.flatnonzero(np.diff(values[signed] > 0))
+    return np.column_stack([signed[before], signed[before + 1]])
+
+
 def _roots(function: Callable[[Array], Array], grid: Array) -> list[tuple[float, bool]]:
     """The x1 of each change of sign, and whether the function rises there."""
     values = function(grid)
     return [
         (
-            float(expit(brentq(lambda s: function(np.array([s]))[0], grid[i], grid[i + 1]))),
+            float(expit(brentq(lambda s: function(np.array([s]))[0], grid[i], grid[j]))),
             bool(values[i] < 0),
         )
-        for i in np.flatnonzero(values[:-1] * values[1:] < 0)
+        for i, j in sign_changes(values)
     ]
 
 

@@ -7,7 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.activity import ln_activity_coefficients
-from models.activity_diagnostics.features import Array, LnGamma, ratio_around, shape_conditions
+from models.activity_diagnostics.features import (
+    Array,
+    LnGamma,
+    ratio_around,
+    shape_conditions,
+    sign_changes,
+)
 from models.errors import InputError
 
 Kinds = NDArray[np.int_]
@@ -80,7 +86,7 @@ def _classify(ln_gamma: LnGamma, ln_ratio: float) -> tuple[int, int, int]:
 
 
 def _crossings(values: Array) -> int:
-    return int(np.count_nonzero(values[:-1] * values[1:] < 0))
+    return len(sign_changes(values))
 
 
 def _has_pole(model: str, parameters: Mapping[str, float]) -> bool:

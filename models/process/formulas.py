@@ -36,9 +36,15 @@ def atoms_of(species: str) -> Mapping[str, float]:
             return dict(atoms)
     from models.databank.names import identify
 
-    formula = identify(species).formula
+    try:
+        formula = identify(species).formula
+    except InputError:
+        formula = None
     if formula is None:
-        raise InputError(f"The formula of '{species}' is not known. Give the formula instead.")
+        raise InputError(
+            f"'{species}' is neither a formula nor the name of one known substance. Write it "
+            "like C6H14, n-hexane or 110-54-3."
+        )
     return dict(nested_formula_parser(formula))
 
 

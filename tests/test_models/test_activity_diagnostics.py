@@ -93,6 +93,11 @@ def test_coexisting_liquids_have_equal_activities(tau12, tau21, alpha):
         assert activities[:, 0] == pytest.approx(activities[:, 1], rel=1e-6)
 
 
+def test_rounding_error_in_a_liquid_that_is_ideal_gives_no_features():
+    model = nrtl(1.0, -1.0, alpha=0.0)
+    assert not find_features(model, []) + find_azeotropes(model, [], 0.0)
+
+
 def test_nrtl_can_have_two_gaps():
     (a, b), (c, d) = miscibility_gaps(nrtl(4.0, 4.0, 0.45))
     assert (a, b) == pytest.approx((1 - d, 1 - c))

@@ -120,6 +120,8 @@ def _typed(
         )
     for key, value in parameters.items():
         low = 0 if name == "wilson" else -_LARGEST_PARAMETER
+        if key == "alpha" and not -1 <= value <= 1:
+            raise InputError(f"alpha is {value:g}. Give one from -1 to 1; 0.2 to 0.47 is usual.")
         if not low < value <= _LARGEST_PARAMETER:
             raise InputError(
                 f"{key} is {value:g}. Give the dimensionless value, above {low:g} and up to "

@@ -28,6 +28,8 @@ RESPONSES = (*SPECIES[: HEAVY.argmax()], "C7+ carbon")
 _TO_RESPONSES = np.vstack([np.eye(len(SPECIES))[~HEAVY], np.where(HEAVY, CARBONS, 0)])
 # The paper has no rate for these two olefins, which it finds only in traces.
 _COUNTED_AS = {"C2H4": "C2H6", "C6H12": "C6H14"}
+# Σ n·αⁿ⁻⁶ at α = 0.8, for a first estimate.
+_HEAVY_CARBON_PER_HEXANE = 43.0
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,7 @@ def _first_estimates(runs: Sequence[SteadyRun]) -> Array:
     """Each constant alone, from its product's flow at the measured composition."""
     columns = [RESPONSES.index(name) for name in PRODUCTS]
     made, forces = np.zeros((2, len(PRODUCTS)))
+    hexane = RESPONSES.index("C6H14")
     for run in runs:
         fed = run.feed[: len(RESPONSES)]
         flows = np.where(np.isnan(run.responses), fed, run.responses)
@@ -140,6 +143,10 @@ def _first_estimates(runs: Sequence[SteadyRun]) -> Array:
             # Water is often not measured; nearly all the CO that reacts makes some.
             flows[2] += max(fed[0] - flows[0], 0.1 * fed[0])
         seen = np.isfinite(run.responses[columns])
+        if np.isnan(run.responses[hexane]) and np.isfinite(run.responses[-1]):
+            # The heavy products depend on the constant of C6, and so measure it too.
+            flows[hexane] += flows[-1] / _HEAVY_CARBON_PER_HEXANE
+            seen[columns.index(hexane)] = True
         made += seen * (flows - fed)[columns] * np.maximum(CARBONS[columns], 1)
         forces += seen * run.catalyst * driving_forces(flows / (flows[:-1].sum() + run.inert))
     return np.divide(made, forces, out=np.zeros_like(made), where=forces != 0)

@@ -36,6 +36,8 @@ class Conditions:
     def __post_init__(self) -> None:
         if not 0 <= self.reflux <= 1:
             raise InputError(f"The reflux is {self.reflux:g}. Give a fraction from 0 to 1.")
+        if not (400 <= self.T_reactor <= 650 and 1e5 <= self.P_reactor <= 1e7):
+            raise InputError("The model holds for a reactor at 400 to 650 K and 1 to 100 bar.")
         if min(self.T_cooler, self.T_separator) < 273.15:
             raise InputError("Water would freeze. Keep the cooler and separator above 273.15 K.")
         if not self.T_cooler < self.T_reactor:

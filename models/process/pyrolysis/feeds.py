@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from models.errors import InputError
+from models.process.formulas import atoms_of
 
 Amounts = Mapping[str, float]
 
@@ -29,6 +30,7 @@ ALKANES = FEED_SPECIES[:4]
 
 NAMED_FEEDS: Mapping[str, Amounts] = {
     "lean": {"CH4": 1.0},
+    "methane": {"CH4": 1.0},
     "rich": {"CH4": 0.7159, "C2H6": 0.1410, "C3H8": 0.1029, "C4H10": 0.0402},
     # One mole of the pilot plant's gas, already mixed with the flame and its steam.
     "pilot": {
@@ -44,6 +46,16 @@ NAMED_FEEDS: Mapping[str, Amounts] = {
         "O2": 0.00871,
     },
 }
+
+
+def by_formula(feed: Amounts) -> dict[str, float]:
+    """The same feed under the formulas used here, with isomers added together."""
+    amounts: dict[str, float] = {}
+    for name, amount in feed.items():
+        same = (known for known in FEED_SPECIES if atoms_of(known) == atoms_of(name))
+        formula = next(same, name)
+        amounts[formula] = amounts.get(formula, 0.0) + amount
+    return amounts
 
 
 def check_feed(feed: Amounts) -> None:

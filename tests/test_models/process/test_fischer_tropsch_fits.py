@@ -79,9 +79,9 @@ def test_fit_of_noisy_runs_is_within_its_standard_errors():
     assert fit.reduced_chi_square == pytest.approx(1, abs=0.4)
 
 
-def test_unmeasured_product_gets_no_constant_and_unmeasured_water_does_no_harm():
+def test_unmeasured_product_gets_no_constant_but_water_and_hexane_may_be_missing():
     K = TABLE_9 * [1, 1, 1, 1, 1, 1, 1, 0, 1, 1]
-    fit = fit_constants(runs_of(K, without=("C3H6", "H2O")), GrowthLaw())
+    fit = fit_constants(runs_of(K, without=("C3H6", "H2O", "C6H14")), GrowthLaw())
     assert 3600 * np.array(fit.kinetics.constants) == pytest.approx(K, rel=1e-6)
     assert np.isnan(fit.stderr[7])
 

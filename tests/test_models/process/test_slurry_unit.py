@@ -81,13 +81,21 @@ def test_separator_at_lower_pressure_gives_three_phases(let_down):
     assert let_down.oil[CARBONS > 0].sum() / let_down.oil.sum() > 0.95
 
 
-def test_reactor_without_reflux_runs_dry():
+@pytest.mark.parametrize("changes", [{"reflux": 0.0}, {"reflux": 0.5, "T_reactor": 600.0}])
+def test_reactor_without_reflux_or_too_hot_runs_dry(changes):
     with pytest.raises(CalculationError, match="runs dry"):
-        solve(reflux=0.0)
+        solve(**changes)
 
 
 @pytest.mark.parametrize(
-    "changes", [{"reflux": 1.2}, {"T_cooler": 600.0}, {"T_separator": 250.0}, {"P_separator": 5e6}]
+    "changes",
+    [
+        {"reflux": 1.2},
+        {"T_reactor": 900.0},
+        {"T_cooler": 600.0},
+        {"T_separator": 250.0},
+        {"P_separator": 5e6},
+    ],
 )
 def test_impossible_settings_are_refused(changes):
     with pytest.raises(InputError):

@@ -104,6 +104,27 @@ def test_capture_energy_is_the_two_machines_per_kg_of_CO2():
     assert net == pytest.approx((feed.power_W - top.power_W) / (0.15 * 0.04401), rel=1e-4)
 
 
+def test_capture_takes_its_duty_from_a_separator_design(cli, tmp_path):
+    design = cli("separator", "design", "--diameter", "1m", "--P", "200bar", "--json").json
+    (tmp_path / "design.json").write_text(json.dumps(design), encoding="utf-16")
+    result = cli("process", "capture", tmp_path / "design.json", "--json").json
+    assert result["net_J_kg"] == pytest.approx(capture_energy(P=200e5).net_J_kg)
+    assert result["CO2_kg_s"] == pytest.approx(design["feed_mol_s"] * 0.15 * 0.04401, rel=1e-4)
+    assert any("xtrapolat" in warning for warning in result["warnings"])
+
+
+def test_compressor_uses_a_fitted_model_and_says_when_it_extrapolates(cli, examples, tmp_path):
+    saved, data = tmp_path / "model.toml", examples / "pentane__ethanol.csv"
+    cli("fit", data, "--components", "pentane", "ethanol", "--model", "pr-vdw", "-o", saved)
+    duty = {"gas": {"ethanol": 0.5, "pentane": 0.5}, "flow": 1, "T_in": 430}
+    fitted, plain = (compress(4e5, model=model, **duty) for model in (saved, "pr"))
+    # The fitted kij is positive, which weakens the attraction and so adds a little work.
+    assert 1 < fitted.power_W / plain.power_W < 1.01
+    assert any("Extrapolated" in warning for warning in fitted.warnings)
+    with pytest.raises(InputError, match="models pentane and ethanol"):
+        compress(4e5, model=saved, flow=1)
+
+
 def test_capture_refuses_a_file_that_is_no_design(cli, tmp_path):
     (tmp_path / "other.json").write_text(json.dumps({"conversion": 0.2}), encoding="utf-8")
     finished = cli("process", "capture", tmp_path / "other.json")

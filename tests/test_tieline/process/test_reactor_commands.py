@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tieline.api.process import chain_growth, fischer_tropsch, reconcile
+from tieline.api.process import chain_growth, fischer_tropsch, pyrolysis, reconcile
 
 TABLE_9 = [76.246, 5.653, 4.514, 6.344, 6.949, 7.520, 49.203, 5.978, 9.153, 7.85]
 
@@ -24,6 +24,12 @@ def test_pyrolysis_prints_json_and_writes_its_table_and_plot(cli, tmp_path):
     assert pd.read_csv(tmp_path / "gas.csv").T_K.iloc[-1] == pytest.approx(result["T_out_K"])
     assert (tmp_path / "gas.svg").stat().st_size
     assert cli(*words).code == 2
+
+
+def test_pyrolysis_feed_may_be_given_by_name():
+    by_name = pyrolysis(2000, 4e-3, feed={"methane": 0.8, "butane": 0.1, "isobutane": 0.1})
+    assert by_name.inlet_mol == {"CH4": 0.8, "C4H10": 0.2}
+    assert pyrolysis(2000, 4e-3, feed="methane").inlet_mol == {"CH4": 1.0}
 
 
 def test_pyrolysis_needs_no_compiled_engine():
@@ -65,6 +71,7 @@ def test_reconcile_takes_names_mass_flows_and_a_blank_outlet(cli, tmp_path):
         "process", "reconcile", write(tmp_path, text), "--plot", tmp_path / "a.svg", "--json"
     )
     assert 3600 * result.json["flows"][2]["outlet_mol_s"] == pytest.approx(1.0, rel=1e-3)
+    assert result.json["balances"][0]["error_percent"] is None
     assert "by difference" in result.json["warnings"][-1]
 
 

@@ -165,6 +165,13 @@ def test_heat_with_slopes_is_the_integral_of_the_isochoric_slope():
     assert total == pytest.approx(T * quad(isochoric_slope, 5e-5, 2e-3)[0], rel=1e-7)
 
 
+def test_data_that_break_clapeyrons_equation_are_flagged(examples):
+    data = pd.read_csv(examples / "saturation-benzene.csv")
+    assert not tune_saturation(data).warnings
+    in_kcal = data.assign(Hvap_kJ_mol=data.Hvap_kJ_mol / 4.184)
+    assert "Clapeyron" in tune_saturation(in_kcal, case=2).warnings[0]
+
+
 def test_command_picks_one_fluid_of_a_table_and_draws_it(cli, examples, tmp_path):
     words = ["process", "saturation", examples / "vapour-pressures.csv", "--case", 1, "--json"]
     assert "several fluids" in cli(*words).err

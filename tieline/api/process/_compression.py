@@ -88,7 +88,7 @@ def compress(
         if fuel_flow is not None or excess_air:
             raise InputError("A fuel flow or excess air needs the fuel's formula. Give --fuel.")
         moles = _molar_flow(flow, M)
-    elif fuel_flow is None or flow is not None or gas != "air":
+    elif fuel_flow is None or flow is not None or str(gas).lower() != "air":
         raise InputError("A fuel sets the flow of air. Give --fuel-flow, and no --flow or --gas.")
     else:
         moles = air_flow(fuel, _positive(as_si(fuel_flow, "mass flow")), excess_air)
@@ -143,8 +143,8 @@ def capture_energy(
     the nitrogen is expanded back with reheat to `T_reheat`.
     """
     duty = read_duty(None if design is None else Path(design), P=P, T=T, CO2=CO2)
-    feed = choose_gas({"N2": 1 - duty.CO2, "CO2": duty.CO2}, model)
-    top = choose_gas({"N2": 1.0}, model)
+    feed = choose_gas({duty.light: 1 - duty.CO2, "CO2": duty.CO2}, model)
+    top = choose_gas({duty.light: 1.0}, model)
     up = _train(feed, _pressures(P_feed, duty.P, None, rising=True), duty.T, None, None, efficiency)
     down = _train(
         top, _pressures(duty.P, P_feed, None, rising=False), duty.T, T_reheat, None, efficiency
@@ -164,7 +164,7 @@ def capture_energy(
         net_power_W=duty.flow and duty.flow * captured * (spent - recovered),
         warnings=(*duty.warnings, *feed.warnings_along(up)),
         _rows=rows,
-        _draw=lambda: _figure({"feed": up, "nitrogen": down}),
+        _draw=lambda: _figure({"feed": up, duty.light: down}),
     )
 
 

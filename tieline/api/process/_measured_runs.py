@@ -208,6 +208,7 @@ def _adjusted_rows(run: FlowRun, adjusted: reconciliation.Flows, simulated: bool
 def _balance_rows(run: FlowRun, adjusted: reconciliation.Flows) -> list[Row]:
     elements, atoms = atom_matrix(adjusted.species)
     measured, closed = atoms @ np.nan_to_num(run.flows.outlet), atoms @ adjusted.outlet
+    measured[atoms @ np.isnan(run.flows.outlet) > 0] = np.nan
     columns = {
         "element": elements,
         "inlet_mol_s": atoms @ run.flows.inlet,

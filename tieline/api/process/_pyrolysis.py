@@ -8,7 +8,7 @@ from analysis.units import as_si
 from models.errors import InputError
 from models.process.pyrolysis.burner import Burner
 from models.process.pyrolysis.cracker import SPECIES
-from models.process.pyrolysis.feeds import NAMED_FEEDS
+from models.process.pyrolysis.feeds import NAMED_FEEDS, by_formula
 from models.process.pyrolysis.plant import operate
 from tieline.api.model_result import ModelResult, rows_of
 
@@ -46,7 +46,7 @@ def pyrolysis(
 ) -> Pyrolysis:
     """Crack natural gas adiabatically at 1 atm, from the inlet temperature `T` for `time`.
 
-    `feed` is "lean" (pure methane), "rich", "pilot", or moles by formula. `hydrogen`, `steam`
+    `feed` is "lean" (pure methane), "rich", "pilot", or moles by species. `hydrogen`, `steam`
     and `recycle` (methane) are added in mol per mol of feed. `burner` names the fuel,
     "hydrogen" or "methane", whose flame heats the gas from `preheat` to `T`. `steam_reaction`,
     "reforming" or "methane-forming", lets steam attack acetylene.
@@ -63,7 +63,7 @@ def pyrolysis(
         feed = NAMED_FEEDS[feed]
     T_supply = as_si(preheat, "temperature")
     run = operate(
-        feed,
+        by_formula(feed),
         as_si(T, "temperature"),
         as_si(time, "time"),
         hydrogen=hydrogen,

@@ -150,6 +150,11 @@ def _warnings(known: SaturationTable, tuned: Tuned, case: int, derivatives: str)
     yield from known.warnings
     if case > 1 and known.V_liquid is None:
         yield "The liquid's volumes are estimates from the Rackett equation."
+    liquid, vapour, heat = known.V_liquid, known.V_vapour, known.heat
+    if len(known.T) > 1 and not (liquid is None or vapour is None or heat is None):
+        ratio = clapeyron_expansion(known.T, known.P, heat) / (vapour - liquid)
+        if (odd := np.abs(ratio - 1) > 0.2).any():
+            yield f"The data break Clapeyron's equation at {at(odd)}. Check their units."
     if (unsolved := np.isnan(tuned.state.V_liquid)).any():
         yield f"No a and b give two phases at {at(unsolved)}."
     if (errors := np.abs(tuned.P / known.P - 1))[~np.isnan(errors)].max(initial=0) > 0.02:

@@ -137,5 +137,7 @@ def _warnings(unit: Conditions, H2_CO: float, alpha: float, *, published: bool) 
         )
     if published and not _MEASURED_H2_CO[0] <= H2_CO <= _MEASURED_H2_CO[1]:
         yield "Extrapolated: the rates were measured on feeds with H2/CO from 0.49 to 1."
+    if published and not 0.99 <= unit.feed.sum() / unit.catalyst / _SPACE_VELOCITY <= 3:
+        yield "Extrapolated: the paper feeds 30 to 90 mol/h of syngas per kg of catalyst."
     if not 0 < alpha < 1:
         yield f"A and B give α = {alpha:.3f} at this gas composition, which is no probability."

@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> Outcome:
     )
     terms = {
         "compressing the feed": result.compression_J_kg,
-        "recovered from the nitrogen": result.recovered_J_kg,
+        "recovered from the top gas": result.recovered_J_kg,
         "net": result.net_J_kg,
     }
     lines = table(
