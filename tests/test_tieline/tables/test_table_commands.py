@@ -76,7 +76,7 @@ def test_inspect_tells_the_kinds_of_file_apart(cli, save, examples, tmp_path):
 
 def test_inspect_opens_each_stored_toml_format(cli, frozen):
     kinds = {cli("inspect", path, "--json").json["kind"] for path in frozen.glob("*.toml")}
-    assert kinds >= {"calibration", "response-factors"}
+    assert kinds >= {"calibration", "response-factors", "model", "rig"}
 
 
 def test_inspect_shows_a_gc_folder(cli, shared_data):
