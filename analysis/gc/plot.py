@@ -31,7 +31,8 @@ def plot_injections(injections: Sequence[Injection]) -> Figure:
         for axes in (whole, enlarged):
             _draw(axes, integration)
         _label_peaks(whole, integration)
-        whole.margins(x=0, y=0.18)
+        whole.margins(y=0.2)
+        whole.set_xlim(trace.start_s, trace.end_s)
         unit = f" / {trace.unit}" if trace.unit else ""
         whole.set_ylabel(label((trace.name or "signal") + unit))
         enlarged.set(xlabel="time / s", ylabel="baseline, enlarged")

@@ -1,6 +1,5 @@
 """Finds the tops of positive peaks and the bottoms of negative ones."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +7,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import find_peaks
 
 # White noise alone spans about eight standard deviations over a long trace.
-PROMINENCE_IN_NOISE = 10
+_PROMINENCE_IN_NOISE = 10
 # Less than this share of the tallest peak is not looked for.
 _LEAST_SHARE = 1e-5
 _MOST_APEXES = 2000
+_FURTHEST_LOOK = 400
+
+# The position and level of the nearest baseline on either side of a peak, where there is one.
+Quiet = list[tuple[int, float]]
 
 
 @dataclass(frozen=True)
@@ -32,32 +35,56 @@ class Apex:
         return self.right if side > 0 else self.left
 
 
-def find_apexes(y: np.ndarray, noise: float, known: Sequence[Apex] = ()) -> list[Apex]:
-    """The apexes of a smoothed trace, in order. `known` are those already taken out of it."""
+def drift_of(y: np.ndarray) -> float:
+    """The baseline's typical slope, per point."""
     lag = max(1, len(y) // 50)
+    return float(np.median(y[lag:] - y[:-lag])) / lag
+
+
+def find_apexes(y: np.ndarray, noise: float) -> list[Apex]:
+    """The apexes of a smoothed trace, in order."""
     # The second term tilts a flat top, whose equal points would each count as a peak.
-    drift = np.median(y[lag:] - y[:-lag]) / lag + 1e-3 * noise / len(y)
-    level = y - drift * np.arange(len(y))
-    least = max(PROMINENCE_IN_NOISE * noise, _LEAST_SHARE * np.ptp(level))
-    candidates = []
+    level = y - (drift_of(y) + 1e-3 * noise / len(y)) * np.arange(len(y))
+    least = max(_PROMINENCE_IN_NOISE * noise, _LEAST_SHARE * np.ptp(level))
+    extremes = []
     for sign in (1, -1):
         upright = sign * level
-        tops, found = find_peaks(upright, prominence=least, width=(1.5, len(y) / 2))
+        tops, found = find_peaks(upright, prominence=least, width=1.5)
         shapes = (tops, found["prominences"], found["left_ips"], found["right_ips"])
         for top, prominence, start, end in zip(*shapes, strict=True):
             at = _middle_of_top(upright, top, int(start), int(end), noise)
-            left = _half_width(upright[int(start) : at + 1][::-1], at - start, prominence)
-            right = _half_width(upright[at : int(end) + 2], end - at, prominence)
-            candidates.append(Apex(at, sign, prominence, left, right))
-    tallest = sorted(candidates, key=lambda apex: -apex.prominence)[:_MOST_APEXES]
+            extremes.append(Apex(at, sign, prominence, at - start, end - at))
+    tallest = sorted(extremes, key=lambda apex: -apex.prominence)[:_MOST_APEXES]
+    candidates = filter(None, (_as_peak(level, apex, least, noise) for apex in tallest))
     accepted: list[Apex] = []
-    for apex in tallest:
-        quiet = [point for side in (-1, 1) if (point := _nearest_quiet(level, apex, side, noise))]
-        if _stands_out(level, apex, quiet) and not _is_wander(
-            level, apex, quiet, [*known, *accepted]
-        ):
+    for apex, quiet in sorted(candidates, key=lambda candidate: -candidate[0].prominence):
+        if not _is_wander(level, apex, quiet, accepted):
             accepted.append(apex)
     return sorted(accepted, key=lambda apex: apex.at)
+
+
+def _as_peak(y: np.ndarray, extreme: Apex, least: float, noise: float) -> tuple[Apex, Quiet] | None:
+    """The peak at an extreme and the baseline beside it, or None if it is a gap between peaks.
+
+    A peak between two of the other sign has their height in its prominence, so it is looked for
+    at ever smaller shares of that.
+    """
+    prominence, fused = extreme.prominence, None
+    while prominence >= least:
+        left, right = (_half_width(y, extreme, side, prominence) for side in (-1, 1))
+        apex = Apex(extreme.at, extreme.sign, prominence, left, right)
+        quiet = [point for side in (-1, 1) if (point := _nearest_quiet(y, apex, side, noise))]
+        if _stands_out(y, apex, quiet):
+            if _is_bounded(apex, quiet):
+                return apex, quiet
+            if prominence == extreme.prominence and apex.width < len(y) / 2:
+                fused = apex, quiet
+        prominence /= 2
+    return fused
+
+
+def _is_bounded(apex: Apex, quiet: Quiet) -> bool:
+    return len(quiet) == 2 and all(abs(at - apex.at) < 3 * apex.width for at, _ in quiet)
 
 
 def _middle_of_top(y: np.ndarray, top: int, start: int, end: int, noise: float) -> int:
@@ -65,12 +92,17 @@ def _middle_of_top(y: np.ndarray, top: int, start: int, end: int, noise: float) 
     return int(lower[lower < top].max() + lower[lower > top].min()) // 2
 
 
-def _half_width(flank: np.ndarray, at_half: float, prominence: float) -> float:
-    """A flank that runs out onto the baseline above half prominence is judged by its upper part."""
-    return min(at_half, 3 * int(np.argmax(flank < flank[0] - prominence / 4)) or at_half)
+def _half_width(y: np.ndarray, extreme: Apex, side: int, prominence: float) -> float:
+    widest = extreme.half_width(side)
+    fall = extreme.sign * (y[extreme.at] - y[extreme.at :: side][: int(widest) + 2])
+    quarter, half = np.interp(
+        [prominence / 4, prominence / 2], np.maximum.accumulate(fall), np.arange(len(fall))
+    )
+    # A flank that runs out onto the baseline above half prominence is judged by its upper part.
+    return float(max(0.5, min(half, 3 * quarter)))
 
 
-def _stands_out(y: np.ndarray, apex: Apex, quiet: list[tuple[int, float]]) -> bool:
+def _stands_out(y: np.ndarray, apex: Apex, quiet: Quiet) -> bool:
     """Tell a peak from the gap between two peaks of the other sign, which is at the baseline."""
     rises = [apex.sign * (y[apex.at] - level) / apex.prominence for _, level in quiet]
     if apex.sign > 0:
@@ -78,28 +110,22 @@ def _stands_out(y: np.ndarray, apex: Apex, quiet: list[tuple[int, float]]) -> bo
     return bool(rises) and min(rises) > 0.5 and (len(rises) == 2 or apex.width < len(y) / 8)
 
 
-def _is_wander(
-    y: np.ndarray, apex: Apex, quiet: list[tuple[int, float]], taller: list[Apex]
-) -> bool:
+def _is_wander(y: np.ndarray, apex: Apex, quiet: Quiet, taller: list[Apex]) -> bool:
     """A low swell, step or dip of the baseline, judged against the real peak beside it."""
+    for other in taller:
+        broader = 4 if other.sign == apex.sign else 2.5
+        covers = apex.width > broader * other.width and abs(other.at - apex.at) < 1.5 * apex.width
+        if covers and (other.sign != apex.sign or other.prominence > 4 * apex.prominence):
+            return True
     dominant = [other for other in taller if other.prominence > 4 * apex.prominence]
     if not dominant:
         return False
     nearest = min(dominant, key=lambda other: abs(other.at - apex.at))
     breadth = apex.width / nearest.width
-    if (
-        breadth > (6 if apex.sign == nearest.sign else 2)
-        and abs(nearest.at - apex.at) < 1.5 * apex.width
-    ):
-        return True
-    if len(quiet) == 2:
-        beside = apex.sign * y[quiet[0][0] : quiet[1][0] + 1]
-        if breadth > 2 and min(beside[0], beside[-1]) - beside.min() > 3 * apex.prominence:
-            return True  # the shelf before a peak of the other sign
-        near = all(abs(at - apex.at) < 3 * apex.width for at, _ in quiet)
-        if near or abs(quiet[0][1] - quiet[1][1]) < 0.2 * apex.prominence:
-            return False
-    elif quiet and breadth > 1 and abs(y[apex.at] - quiet[0][1]) > 2 * apex.prominence:
+    step = (1 if _is_bounded(apex, quiet) else 0.2) * apex.prominence
+    if len(quiet) == 2 and abs(quiet[0][1] - quiet[1][1]) < step:
+        return False
+    if len(quiet) == 1 and breadth > 1 and abs(y[apex.at] - quiet[0][1]) > 2 * apex.prominence:
         return True
     # At constant oven temperature, width grows in proportion to retention time.
     return apex.sign != nearest.sign or breadth > 2 * max(1, apex.at / nearest.at)
@@ -108,8 +134,8 @@ def _is_wander(
 def _nearest_quiet(y: np.ndarray, apex: Apex, side: int, noise: float) -> tuple[int, float] | None:
     """The position and level of the nearest straight, nearly flat stretch as long as the peak."""
     stride = max(1, int(apex.width / 8))
-    outward = np.arange(apex.at + side * round(apex.half_width(side)), len(y) if side > 0 else -1,
-                        side * stride)[:2000]  # fmt: skip
+    first = apex.at + side * round(apex.half_width(side))
+    outward = first + side * stride * np.arange(_FURTHEST_LOOK)
     outward = outward[(outward >= 0) & (outward < len(y))]
     length = max(4, round(apex.width / stride))
     if len(outward) < length:
@@ -120,5 +146,5 @@ def _nearest_quiet(y: np.ndarray, apex: Apex, side: int, noise: float) -> tuple[
     quiet = (bow < 0.03 * apex.prominence + 4 * noise) & (np.abs(rise) < 0.5 * apex.prominence)
     if not quiet.any():
         return None
-    first = quiet.argmax()
-    return outward[first + length // 2], float(stretches[first].mean())
+    nearest = quiet.argmax()
+    return outward[nearest + length // 2], float(stretches[nearest].mean())

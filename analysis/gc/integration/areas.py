@@ -18,6 +18,8 @@ from analysis.gc.integration.regions import Region
 from analysis.gc.peaks import NEGATIVE, RIDER, SATURATED, Peak
 
 _HEIGHT_IN_NOISE = 6
+# In points × noise. A glitch of two or three points is high enough, but holds no area.
+_AREA_IN_NOISE = 40
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def integrate(trace: Trace) -> Integration:
         for region in divide(y, Noise(noise, sigma, smooth_noise))
         if len(region.signal) > 2
         and smooth(region.net, sigma).max() > _HEIGHT_IN_NOISE * smooth_noise
-        and np.trapezoid(region.net) > 0
+        and np.trapezoid(region.net) > _AREA_IN_NOISE * noise
     ]
     peaks = [_measure(trace, region, regions, max(4 * noise, count)) for region in regions]
     order = np.argsort([peak.retention_s for peak in peaks])

@@ -18,20 +18,7 @@ from analysis.gc.peaks import CUT_OFF
 
 def divide(values: np.ndarray, noise: Noise) -> list[Region]:
     y = values.copy()
-    first = find_apexes(smooth(y, noise.sigma), noise.smoothed)
-    regions = _claim(y, first, noise)
-    # A small peak between two of the other sign shows only once they are gone.
-    signs = {apex.sign for apex in first}
-    hidden = [
-        apex
-        for apex in find_apexes(smooth(y, noise.sigma), noise.smoothed, first)
-        if -apex.sign in signs
-        and not any(r.start - apex.width < apex.at < r.end + apex.width for r in regions)
-    ]
-    return regions + _claim(y, hidden, noise)
-
-
-def _claim(y: np.ndarray, apexes: list[Apex], noise: Noise) -> list[Region]:
+    apexes = find_apexes(smooth(y, noise.sigma), noise.smoothed)
     regions, fused = [], list(apexes)
     for apex in sorted(apexes, key=lambda apex: apex.prominence):
         i = fused.index(apex)

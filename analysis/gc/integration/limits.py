@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from analysis.gc.integration.apexes import Apex
+from analysis.gc.integration.apexes import Apex, drift_of
 from analysis.gc.integration.noise import Noise, smooth_part
 
 # A bend is y(t) − 2y(t + step) + y(t + 2·step), here as a share of the peak's height.
@@ -17,8 +17,11 @@ _STRAIGHT = 2e-4
 # A bend below this that no longer dies away belongs to the baseline.
 _BASELINE_BEND = 0.003
 _DYING = 0.7
+_SHOULDER_BEND = 0.01
 # A Gaussian peak has fallen to 0.2 % at three half widths from its top.
 _REACH = 3
+# In half widths: a trace that ends sooner cuts any peak, and one that ends later cuts none.
+_SHORTEST_FLANK, _LONGEST_TAIL = 2, 8
 _FURTHEST_STEPS = 40
 
 
@@ -53,7 +56,9 @@ def find_limit(y: np.ndarray, apex: Apex, side: int, stop: int, noise: Noise) ->
     settled = (bend < _BASELINE_BEND * apex.prominence) & (
         np.minimum(ahead, beyond) > _DYING * bend
     )
-    ended = np.flatnonzero((straight | settled)[begin:])
+    # A shoulder may be straight for a moment, with more of the flank still to come.
+    last = np.maximum(ahead, beyond) < _SHOULDER_BEND * apex.prominence + 2 * hidden
+    ended = np.flatnonzero(((straight | settled) & last)[begin:])
     if not ended.size:
         return None
     distance = begin + int(ended[0])
@@ -71,9 +76,10 @@ def edge_limit(y: np.ndarray, apex: Apex, side: int, noise: Noise) -> tuple[Anch
     outer, inner = (
         _anchor(y, apex.at + side * max(0, distance - back), reach) for back in (reach, 3 * reach)
     )
-    fall = apex.sign * (inner.level - outer.level)
+    fall = apex.sign * (inner.level - outer.level - drift_of(y) * (inner.at - outer.at))
     falling = fall > 0.005 * apex.prominence + 4 * noise.after(max(0.3, reach / 2))
-    if distance == room and (falling or room < _REACH / 1.5 * apex.half_width(side)):
+    half_widths = room / apex.half_width(side)
+    if distance == room and half_widths < (_LONGEST_TAIL if falling else _SHORTEST_FLANK):
         return Anchor(apex.at + side * room, outer.level), True
     return outer, False
 

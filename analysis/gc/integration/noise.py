@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.signal import find_peaks
+from scipy.signal import convolve, find_peaks
 
 # Stands in for the noise of a computed trace, as a share of its range.
 _LEAST_NOISE = 1e-7
@@ -73,8 +72,9 @@ def narrow_width(y: np.ndarray, noise: float) -> float:
 def smooth(y: np.ndarray, sigma: float) -> np.ndarray:
     """A Gaussian filter. The ends are mirrored through their last point, which keeps a slope."""
     margin = min(int(4 * sigma) + 1, len(y) - 1)
+    weights = np.exp(-0.5 * (np.arange(-margin, margin + 1) / sigma) ** 2)
     padded = np.pad(y, margin, mode="reflect", reflect_type="odd")
-    return gaussian_filter1d(padded, sigma)[margin:-margin]
+    return convolve(padded, weights / weights.sum(), mode="valid")
 
 
 def smooth_part(y: np.ndarray, start: int, end: int, sigma: float) -> np.ndarray:
