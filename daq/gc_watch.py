@@ -25,16 +25,6 @@ _SUFFIXES |= {".txt", ".csv", ".tsv", ".asc", ".dat", ".xlsx", ".xls", ".ods"}
 Fingerprint = tuple[tuple[str, int, int], ...]
 
 
-class GcFolderListed(events.Happening):
-    """The files that were there before the run, which belong to none of its samples."""
-
-    kind = "gc_folder_listed"
-    names: tuple[str, ...]
-
-    def describe(self) -> str:
-        return f"watching the GC folder; older files in it: {len(self.names)}"
-
-
 @dataclass
 class _Arrival:
     fingerprint: Fingerprint
@@ -109,10 +99,10 @@ class GcWatch:
             name: now_s if run.simulated else now_s - _age_s(fingerprint, run.utc_at(now_s))
             for name, fingerprint in present.items()
         }
-        if not (listed := run.events(GcFolderListed)):
+        if not (listed := run.events(events.GcFolderListed)):
             sampled = bool(run.events(events.Sample)) and now_s > PERIOD_S
             older = tuple(name for name in present if not sampled or written_s[name] < 0)
-            listed = [run.post(GcFolderListed(names=older))]
+            listed = [run.post(events.GcFolderListed(names=older))]
         set_aside = set(listed[0].what.names) - self._stored.keys()
         for name, fingerprint in present.items():
             if name in set_aside:
