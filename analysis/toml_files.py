@@ -1,5 +1,6 @@
 """Reads the TOML files that people edit, with messages that name the key."""
 
+import re
 import tomllib
 from difflib import get_close_matches
 from pathlib import Path
@@ -11,6 +12,8 @@ from analysis.text_files import read_text
 from models.errors import InputError
 
 TOML_LIMIT = 1_000_000
+# What comes along with text from a web page or a word processor: odd spaces, and code fences.
+_PASTED = re.compile(r"[\u00a0\u2000-\u200b\u202f]|^```\w*[ \t]*$", re.MULTILINE)
 
 
 class Section(BaseModel):
@@ -30,6 +33,8 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        if (cleaned := _PASTED.sub(" ", text)) != text:
+            return parse_toml(cleaned, source)
         raise InputError(
             f"{source} is not valid TOML: {error}. Text and values with units need straight "
             "quotes; put a Windows path in 'single quotes'."
