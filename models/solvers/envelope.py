@@ -100,7 +100,7 @@ def _trace(
     call(model.at_pressure, model, trial)
     for i in range(n):
         trial.ln_K[i] = given.ln_phi[i] - trial.ln_phi[i]
-    count, ending = trace(model, given, trial, 0.15, nodes[:MAX_NODES], J)
+    count, ending = trace(model, given, trial, 0.2, nodes[:MAX_NODES], J)
     for k in range(count):
         _write(model, given, trial, nodes[k, POINT], _PLAIN, rows[k])
         places[k] = k

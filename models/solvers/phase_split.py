@@ -35,7 +35,8 @@ def _substitute(n: int, feed: Record, phases: Record, count: int, H: Array, step
             lowest[i] = min(lowest[i], phases[k].ln_phi[i])
         for k in range(count):
             phases[k].scale[i] = math.exp(lowest[i] - phases[k].ln_phi[i])
-    for _ in range(80):
+    held = -1
+    for _ in range(120):
         for i in range(n):
             E[i] = 0.0
             for k in range(count):
@@ -51,15 +52,19 @@ def _substitute(n: int, feed: Record, phases: Record, count: int, H: Array, step
                 for m in range(k + 1):
                     H[k, m] += x * phases[m].scale[i] / E[i]
             H[k, k] *= 1 + 1e-13
-            if phases[k].fraction < _VANISHED and step[k] < 0:
+            absent = phases[k].fraction < _VANISHED and step[k] < 0
+            worst = max(worst, 0.0 if absent else abs(step[k]))
+            if absent or k == held:
                 H[k, k], step[k] = 1e200, 0.0
-            worst = max(worst, abs(step[k]))
         if worst < 1e-12 or not factor_symmetric(H, count):
             break
         solve_factored(H, step, count)
-        length = 1.0
+        length, held = 1.0, -1
         for k in range(count):
-            if step[k] < 0 and phases[k].fraction >= _VANISHED:
+            if step[k] < -1e-100 and phases[k].fraction < _VANISHED:
+                # It has nothing left to give: solve again without it.
+                length, held = 0.0, k
+            elif step[k] < 0:
                 length = min(length, -0.99 * phases[k].fraction / step[k])
         for k in range(count):
             phases[k].fraction = max(phases[k].fraction + length * step[k], 0.1 * _VANISHED)
@@ -178,16 +183,29 @@ def equilibrate(
                 gibbs += phase.fraction * phase.x[i] * phase.gradient[i]
                 if feed.x[i] > 0:
                     worst = max(worst, abs(phase.gradient[i] - phases[0].gradient[i]))
-        if length > 1e-4 and not gibbs <= previous + 1e-14 * (10 + abs(previous)):
+        rose = not gibbs <= previous + 1e-14 * (10 + abs(previous))
+        if rose and length > 1e-4:
             length *= 0.3
             _move(n, feed, phases, count, length)
+            continue
+        if rose and length == 0 and previous < math.inf:
+            # Substitution overshoots in a liquid with strong negative deviations: take it back.
+            for k in range(count):
+                phases[k].fraction = phases[k].saved_fraction
+                for i in range(n):
+                    phases[k].ln_K[i] = phases[k].saved[i]
+            previous, substitutions = math.inf, 0
             continue
         if math.isnan(gibbs):
             return 0
         remaining = _drop_spare_phase(n, phases, count)
         previous, length = gibbs, 0.0
+        for k in range(count):
+            phases[k].saved_fraction = phases[k].fraction
+            for i in range(n):
+                phases[k].saved[i] = phases[k].ln_K[i]
         if remaining < count:
-            count, substitutions = remaining, 1
+            count, substitutions, previous = remaining, 1, math.inf
         elif worst < 1e-11:
             return count
         elif substitutions:
@@ -195,10 +213,6 @@ def equilibrate(
             _substitute(n, feed, phases, count, H, step)
         else:
             _newton_step(n, feed, phases, count, H, step)
-            for k in range(count):
-                phases[k].saved_fraction = phases[k].fraction
-                for i in range(n):
-                    phases[k].saved[i] = phases[k].ln_K[i]
             length = 1.0
             # Substitution puts traces right in one go, and is what lets a phase vanish.
             substitutions = int(_move(n, feed, phases, count, length))

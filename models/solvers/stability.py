@@ -109,33 +109,39 @@ def find_split(model: Record, phases: Record, count: int, trial: Record, splits:
     """Search for a phase that lowers the Gibbs energy of `count` phases in equilibrium.
 
     Returns a distance below `splits`, or else 0. `trial` has ln K relative to `phases[0]`.
-    The trials are a gas, a liquid by Wilson's K, one a third as far off (Li and Firoozabadi,
-    SPE J. 17 (2012) 1096), and each component nearly pure.
+    The trials are a gas; a liquid by Wilson's K; a liquid a third as far from the lightest phase
+    seen (Li and Firoozabadi, SPE J. 17 (2012) 1096); and each component nearly pure.
     """
-    n, given = model.n, phases[0]
-    trial.T, trial.P = given.T, given.P
-    has_gas = False
+    n, given, anchor = model.n, phases[0], trial.slope
+    trial.T, trial.P, lightest = given.T, given.P, math.inf
     for k in range(count):
-        has_gas = has_gas or phases[k].packing < 0.15
+        if phases[k].packing < lightest:
+            lightest = phases[k].packing
+            for i in range(n):
+                anchor[i] = phases[k].ln_K[i] - given.ln_K[i] if k else 0.0
     for start in range(_GAS, n):
         if start >= 0 and given.x[start] == 0:
             continue
         # In a binary, Wilson's liquid only lies on the way from the nearly pure one.
-        if (start == _GAS and has_gas) or (start == _LIQUID and n == 2):
+        if (start == _GAS and lightest < 0.15) or (start == _LIQUID and n == 2):
             continue
         # Each trial keeps to one root, or a liquid's basin could hide behind that of the gas.
         trial.root = VAPOUR if start == _GAS else LIQUID
-        for i in range(n):
-            if start == _GAS and given.packing > 0.5:
-                trial.ln_K[i] = given.ln_phi[i]
-            elif start < 0:
-                reach = -1 / 3 if start == _NEAR_LIQUID else trial.root
-                trial.ln_K[i] = reach * wilson_ln_K(model, i, given.T, given.P)
         if start >= 0:
             start_nearly_pure(n, given, trial, start)
+        else:
+            for i in range(n):
+                ln_K = wilson_ln_K(model, i, given.T, given.P)
+                if start == _GAS:
+                    trial.ln_K[i] = given.ln_phi[i] if given.packing > 0.5 else ln_K
+                else:
+                    trial.ln_K[i] = -ln_K if start == _LIQUID else anchor[i] - ln_K / 3
         distance = _descend(model, phases, count, trial, splits)
         if distance < splits:
             return distance
+        if start == _GAS and trial.packing < lightest:
+            for i in range(n):
+                anchor[i] = trial.ln_K[i]
     return 0.0
 
 
