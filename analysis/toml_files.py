@@ -66,7 +66,11 @@ def check_format(document: dict[str, Any], source: str, name: str, newest: int) 
     if document.get("format") != name:
         raise InputError(f'{source} is not a {name} file: it lacks format = "{name}".')
     version = document.get("version")
-    if not isinstance(version, int) or not 1 <= version <= newest:
+    if not isinstance(version, int) or version < 1:
+        raise InputError(
+            f"{source}: version must be a whole number with no quotes, as in version = 1."
+        )
+    if version > newest:
         raise InputError(
             f"{source} has format version {version!r}; this Tieline reads up to {newest}. "
             "Upgrade Tieline."
