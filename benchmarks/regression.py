@@ -5,6 +5,7 @@ The kij data are simulated: CH4 + CO2 by Peng-Robinson with kij 0.1, at 230, 250
 97 % of the critical composition. Times are CPU times, the best of several interleaved runs.
 """
 
+import os
 import subprocess
 import sys
 import time
@@ -129,14 +130,15 @@ def scaling() -> None:
 def whole_command(folder: Path) -> None:
     command = [sys.executable, "-m", "tieline", "fit", folder / "nitrogen__carbon-dioxide.csv"]
     command += ["--components", "N2", "CO2", "--model", "pr-ws-nrtl", "--temperature-form"]
-    print("\n| N2 + CO2, whole command | wall time, s |\n|---|---|")
+    print("\n| N2 + CO2, whole command | wall time, s | CPU time, s |\n|---|---|---|")
     for form in ("per-isotherm", "espanani"):
         times = []
         for _ in range(2):
-            start = time.perf_counter()
+            start = time.perf_counter(), sum(os.times()[2:4])
             subprocess.run([*command, form], check=True, capture_output=True)
-            times.append(time.perf_counter() - start)
-        print(f"| {form} | {min(times):.1f} |")
+            times.append(np.subtract((time.perf_counter(), sum(os.times()[2:4])), start))
+        wall, cpu = np.min(times, axis=0)
+        print(f"| {form} | {wall:.1f} | {cpu:.1f} |")
 
 
 if __name__ == "__main__":

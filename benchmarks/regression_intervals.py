@@ -75,7 +75,7 @@ def coverage(system: tuple, noise: tuple, settings: FitSettings, trials: int) ->
 
 
 if __name__ == "__main__":
-    most = int(sys.argv[1]) if sys.argv[1:] else 600
+    most = int(sys.argv[1]) if sys.argv[1:] else 400
     print("| Model | Noise in | Options | Trials | Covered, % |\n|---|---|---|---|---|")
     for system, noise, options, share in CASES:
         trials = round(most * share)

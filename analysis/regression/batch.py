@@ -55,9 +55,7 @@ class Job:
         constants = [(each.name, each.Tc, each.Pc, each.omega) for each in base.components]
         options = base.alpha, base.alpha_parameters, base.cross_term, base.vapour
         tuning = [each.sources.get("vapour_pressure") for each in base.components]
-        text = repr(
-            (software(), numbers, inputs, constants, options, tuning, self.settings)
-        )
+        text = repr((software(), numbers, inputs, constants, options, tuning, self.settings))
         return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -129,8 +129,8 @@ def _undetermined(fit: Fit) -> Iterator[str]:
         loose = [name for name, each in open_ended.items() if np.isnan(each.low + each.high)]
     if loose:
         yield (
-            f"The data cannot determine {_some(loose)}: very different values fit about as well. "
-            "Hold a parameter with --set, or use a simpler model or temperature form."
+            f"The data cannot determine {_some(loose)} closely: very different values fit about as "
+            "well. Hold a parameter with --set, or use a simpler model or temperature form."
         )
     if fenced:
         yield (

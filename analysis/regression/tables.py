@@ -23,7 +23,7 @@ def parameter_table(parameters: Mapping[str, Estimate]) -> Cells:
             name,
             f"{each.value:.7g}",
             _text(each.stderr, ".2g", "unknown"),
-            f"{_text(each.low, '.4g', 'open')} to {_text(each.high, '.4g', 'open')}",
+            _interval(each) if math.isfinite(each.stderr) else "unknown",
         ]
         for name, each in sorted(parameters.items(), key=lambda item: item[1].held)
     ]
@@ -115,6 +115,10 @@ def point_table(fit: Fit) -> Cells:
         cells = [_text(values[i], form) for values, form in columns]
         rows.append([*cells, "; ".join(filter(None, notes))])
     return header, rows
+
+
+def _interval(estimate: Estimate) -> str:
+    return " to ".join(_text(limit, ".4g", "open") for limit in (estimate.low, estimate.high))
 
 
 def _text(value: float, form: str, missing: str = "-") -> str:
