@@ -37,10 +37,7 @@ def read_flow_runs(table: Table, uncertainty: float) -> list[FlowRun]:
         raise InputError(f"The uncertainty is {uncertainty:g}. Give a fraction, such as 5%.")
     species = _species(table)
     _refuse_bare_species(table)
-    inlet_column = table.find("inlet", "in", "feed")
-    inlet = np.zeros(len(table))
-    if inlet_column is not None:
-        inlet = np.nan_to_num(_molar_flows(table, inlet_column, species))
+    inlet = _inlet(table, species)
     outlet = _molar_flows(table, table.column("outlet", "out"), species)
     u_inlet = _uncertainties(table, "u_inlet", inlet, 0.0, species)
     u_outlet = _uncertainties(table, "u_outlet", outlet, uncertainty, species)
@@ -98,6 +95,19 @@ def _is_species(text: str) -> bool:
         return bool(atoms_of(text.strip()))
     except InputError:
         return False
+
+
+def _inlet(table: Table, species: list[str]) -> Array:
+    column = table.find("inlet", "in", "feed")
+    if column is None:
+        return np.zeros(len(table))
+    flows = _molar_flows(table, column, species)
+    for i, text in enumerate(table.texts(column)):
+        if np.isnan(flows[i]) and text.strip(" -–—"):
+            raise InputError(
+                f"{table.where(i, column)}: '{text}' is no flow. Give one, or 0 if it is not fed."
+            )
+    return np.nan_to_num(flows)
 
 
 def _molar_flows(table: Table, column: Column, species: list[str]) -> Array:

@@ -18,6 +18,10 @@ _TOLERANCE = 1e-7
 _MOST_PASSES = 300
 _HISTORY = 6
 _LARGEST_STEP = 1.5
+_NO_TWO_PHASES = (
+    "No separate gas and liquid were found in the reactor, whose contents may be near their "
+    "critical point. Lower its temperature, its pressure or the reflux."
+)
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ def solve_unit(kinetics: Kinetics, unit: Conditions) -> Streams:
     # The unknowns are the compositions of the reactor's liquid and vapour.
     unknowns = _logarithms(net * np.exp(CARBONS / 2), net)
     mixer = _AndersonMixer()
-    for _ in range(_MOST_PASSES):
+    for passes in range(_MOST_PASSES):
         x, y = np.split(np.exp(unknowns), 2)
         K = volatilities(x, y, unit.T_reactor, unit.P_reactor)
         shares = _overhead_shares(y, unit)
@@ -82,9 +86,11 @@ def solve_unit(kinetics: Kinetics, unit: Conditions) -> Streams:
             streams = Streams(**{name: share * vapour for name, share in vars(shares).items()})
             _check_reactor(streams, unit)
             return streams
-        unknowns = mixer.step(unknowns, residual)
+        # Extrapolation can circle a point where a phase appears; half steps then settle.
+        hurrying = passes < _MOST_PASSES // 3
+        unknowns = mixer.step(unknowns, residual) if hurrying else unknowns + residual / 2
     raise CalculationError(
-        f"The reflux loop did not settle in {_MOST_PASSES} passes. Change the reflux slightly."
+        f"The reflux loop did not settle in {_MOST_PASSES} passes. Lower the reflux or pressure."
     )
 
 
@@ -102,10 +108,11 @@ def _liquid_per_vapour(net: Array, K: Array, escaping: Array) -> float:
         return float(np.sum(net * (1 - K) / (np.exp(ln_ratio) + K * escaping)))
 
     low, high = -40.0, 20.0
-    if supersaturation(low) <= 0:
+    # Well above the dew point, the trial liquid slides to the vapour itself, and every K to 1.
+    if supersaturation(low) <= 0 or K.max() < 1.5:
         return 0.0
     if supersaturation(high) >= 0:
-        raise CalculationError("The reactor holds no gas at this temperature and pressure.")
+        raise CalculationError(_NO_TWO_PHASES)
     return float(np.exp(brentq(supersaturation, low, high, xtol=1e-13)))
 
 
@@ -131,7 +138,9 @@ def _check_reactor(streams: Streams, unit: Conditions) -> None:
             "Water condenses in the reactor, which the model does not allow for. Raise its "
             "temperature or lower its pressure."
         )
-    if not (streams.wax.any() and phases.oil.any()):
+    if streams.wax.any() != phases.oil.any():
+        raise CalculationError(_NO_TWO_PHASES)
+    if not streams.wax.any():
         raise CalculationError(
             f"The reactor runs dry: with a reflux of {unit.reflux:g}, the gas carries off more "
             "liquid than is made and returned. Raise the reflux, or cool the reactor or the cooler."

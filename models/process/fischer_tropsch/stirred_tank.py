@@ -1,5 +1,7 @@
 """The steady balance of a perfectly mixed reactor: feed + catalyst × rates(y) = outflow (eq 76)."""
 
+from itertools import count
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
@@ -11,6 +13,8 @@ from models.process.fischer_tropsch.kinetics import Kinetics
 Array = NDArray[np.float64]
 
 _TOLERANCE = 1e-11
+_MOST_EVALUATIONS = 20_000
+_UNSOLVED = "No steady state of the reactor was found. Feed more gas, or use less catalyst."
 
 
 def steady_outflow(
@@ -26,9 +30,11 @@ def steady_outflow(
 
     The vapour that the catalyst sees is `to_vapour` × outflow, plus the `inert` flow.
     """
-    scale = feed.sum()
+    scale, calls = feed.sum(), count()
 
     def made(outflow: Array) -> Array:
+        if next(calls) > _MOST_EVALUATIONS:
+            raise CalculationError(_UNSOLVED)
         vapour = to_vapour * outflow
         y = vapour / (vapour.sum() + inert / scale)
         return (feed + catalyst * kinetics.production(y)) / scale
@@ -57,5 +63,5 @@ def steady_outflow(
         )
     outflow = polished(start_up.y[:, -1])
     if outflow is None:
-        raise CalculationError("The reactor's balances have no steady solution at this feed.")
+        raise CalculationError(_UNSOLVED)
     return outflow

@@ -81,6 +81,20 @@ def test_separator_at_lower_pressure_gives_three_phases(let_down):
     assert let_down.oil[CARBONS > 0].sum() / let_down.oil.sum() > 0.95
 
 
+def test_reactor_far_above_its_dew_point_is_called_dry():
+    feed = np.array([6.0e-3, 11.7e-3, *[0.0] * 33])
+    warm = {"T_cooler": 449.2, "T_separator": 449.2, "P_reactor": 4.4468e6, "P_separator": 4.4468e6}
+    with pytest.raises(CalculationError, match="runs dry"):
+        solve(feed=feed, reflux=0.372, T_reactor=534.8, **warm)
+
+
+def test_starved_reactor_fails_instead_of_searching_for_ever():
+    feed = np.array([0.68e-3, 1.02e-3, *[0.0] * 33])
+    hot = {"T_reactor": 598.57, "P_reactor": 5.9644e6, "T_cooler": 315.19}
+    with pytest.raises(CalculationError):
+        solve(feed=feed, T_separator=293.41, P_separator=1.2117e6, **hot)
+
+
 @pytest.mark.parametrize("changes", [{"reflux": 0.0}, {"reflux": 0.5, "T_reactor": 600.0}])
 def test_reactor_without_reflux_or_too_hot_runs_dry(changes):
     with pytest.raises(CalculationError, match="runs dry"):

@@ -75,6 +75,12 @@ def test_reconcile_takes_names_mass_flows_and_a_blank_outlet(cli, tmp_path):
     assert "by difference" in result.json["warnings"][-1]
 
 
+def test_blank_inlet_of_a_data_frame_is_zero():
+    columns = {"inlet_mol_s": [2.0, np.nan], "outlet_mol_s": [1.0, 0.5]}
+    flows = reconcile(pd.DataFrame({"species": ["NO2", "N2O4"], **columns})).flows
+    assert [row["inlet_mol_s"] for row in flows] == [2.0, 0.0]
+
+
 def test_imbalance_beyond_the_uncertainty_is_flagged():
     flows = pd.DataFrame({"species": ["N2"], "inlet_mol_s": [1.0], "outlet_mol_s": [0.8]})
     assert "starting with N2" in reconcile(flows).warnings[0]
@@ -83,7 +89,13 @@ def test_imbalance_beyond_the_uncertainty_is_flagged():
 
 @pytest.mark.parametrize(
     ("row", "words"),
-    [("C6,0,1", "row 3"), ("CH4,0,-1", "negative"), (",0,1", "blank"), ("H2O,,", "no flows")],
+    [
+        ("C6,0,1", "row 3"),
+        ("CH4,0,-1", "negative"),
+        (",0,1", "blank"),
+        ("H2O,,", "no flows"),
+        ("N2,#DIV/0!,1", "is no flow"),
+    ],
 )
 def test_bad_row_is_located(cli, tmp_path, row, words):
     path = write(tmp_path, f"species,inlet_mol_h,outlet_mol_h\nCO,1,1\n{row}\nH2,1,1\n")
