@@ -36,7 +36,7 @@ RIG = (
         f"""
     [channels.{name}]
     instrument = "scanner"
-    read = {{ channel = {101 + number}, function = "ohms" }}
+    read = {{ channel = {101 + 100 * (number // 8) + number % 8}, function = "ohms_4wire" }}
     unit = "ohm"
     sensor = {{ type = "pt100" }}
     {'tolerance = "0.01 K"' if number < JUDGED else ""}
@@ -70,6 +70,7 @@ def logging(path):
                 while logger.is_alive() and run.logger().state != "live":
                     time.sleep(0.2)
             yield
+            assert logger.is_alive(), "the logger ended, so the run was not live"
         finally:
             stop.set()
             logger.join()
