@@ -19,7 +19,7 @@ from analysis.regression.model_choice import ModelChoice, choose_model
 from analysis.regression.model_file import model_text
 from analysis.regression.settings import FitSettings
 from analysis.regression.systems import System
-from analysis.regression.temperature_forms import applicable
+from analysis.regression.temperature_forms import applicable, check_names_in_any
 from analysis.tables.writer import software, write_table
 from analysis.vle.data import VLEData
 from models.errors import CalculationError, InputError
@@ -71,26 +71,25 @@ def run_batch(
     progress: Callable[[float, float], None] = lambda done, total: None,
 ) -> list[Row]:
     """One row per system and model. `status` is fitted, kept (from an earlier run) or failed."""
+    planned = [_job(system, choice, settings) for system in systems for choice in choices]
+    if models := [job.model.base for job in planned if isinstance(job, Job)]:
+        check_names_in_any(list({model.name: model for model in models}.values()), [settings])
     record = _open_record(folder, force)
     rows: dict[tuple[str, str], Row] = {}
     pending = []
-    for system in systems:
-        for choice in choices:
-            key = system.name, choice.name
-            try:
-                job = _job(system, choice, settings)
-            except (InputError, CalculationError) as error:
-                rows[key] = _failure(*key, error)
-                continue
-            earlier = record.get(job.file, {})
-            same = earlier.get("fingerprint") == job.fingerprint
-            if same and (folder / job.file).exists() and not force:
-                rows[key] = earlier["row"] | {"status": "kept"}
-                continue
-            if not same:
-                check_writable(folder / job.file, force=force)
-            rows[key] = {}
-            pending.append(job)
+    for job in planned:
+        if not isinstance(job, Job):
+            rows[job["system"], job["model"]] = job
+            continue
+        earlier = record.get(job.file, {})
+        same = earlier.get("fingerprint") == job.fingerprint
+        if same and (folder / job.file).exists() and not force:
+            rows[job.system, job.model.base.name] = earlier["row"] | {"status": "kept"}
+            continue
+        if not same:
+            check_writable(folder / job.file, force=force)
+        rows[job.system, job.model.base.name] = {}
+        pending.append(job)
     for done, (job, (row, text)) in enumerate(_results(pending, jobs, scheduler), 1):
         if text:
             # The record goes first: a model file without one would block the next run.
@@ -130,10 +129,14 @@ def fit_job(job: Job) -> Result:
     return row, text
 
 
-def _job(system: System, choice: ModelChoice, settings: FitSettings) -> Job:
+def _job(system: System, choice: ModelChoice, settings: FitSettings) -> Job | Row:
+    """The job, or the row of its failure if it cannot even be set up."""
     if isinstance(system.data, InputError):
-        raise system.data
-    model = choose_model(choice.applicable(), system.data.components, system.data)
+        return _failure(system.name, choice.name, system.data)
+    try:
+        model = choose_model(choice.applicable(), system.data.components, system.data)
+    except (InputError, CalculationError) as error:
+        return _failure(system.name, choice.name, error)
     return Job(system.name, model, system.data, applicable(model.base, settings))
 
 

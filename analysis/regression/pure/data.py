@@ -50,11 +50,15 @@ def read_pure(
             f"{table.source} has no pressure, molar volume or density. Add such a column, with "
             "its unit, as in P_kPa."
         )
-    labels = np.array(_labels(table, names))
+    labels = _labels(table, names)
+    wanted = list(names)
+    for label in () if names else dict.fromkeys(labels):
+        if not any(same_substance(label, name) for name in wanted):
+            wanted.append(label)
     found = []
-    for name in names or dict.fromkeys(labels.tolist()):
-        aliases = [label for label in set(labels) if label == name or same_substance(label, name)]
-        if (rows := np.flatnonzero(np.isin(labels, aliases))).size:
+    for name in wanted:
+        aliases = {label for label in set(labels) if same_substance(label, name)}
+        if (rows := np.flatnonzero([label in aliases for label in labels])).size:
             origins = tuple(table.where(row) for row in rows.tolist())
             P, volume, density = (values[rows] for values in measured)
             found.append(PureData(name, T[rows], P, volume, density, origins))
@@ -78,6 +82,8 @@ def _labels(table: Table, names: Sequence[str]) -> list[str]:
         labels = [text.strip() for text in table.texts(column)]
         for i in range(1, len(labels)):
             labels[i] = labels[i] or labels[i - 1]
+        if not labels[0]:
+            raise InputError(f"{table.where(0, column)}: the name is missing. Fill it in.")
         return labels
     if len(names) != 1:
         raise InputError(

@@ -60,3 +60,9 @@ def test_a_binary_fit_can_be_tuned_to_the_labs_vapour_pressures(examples):
         model = fit(data, names, model="prsv-vdw", **how).model.at()
         found = [float(saturation_pressure(model, 373.56, i).P) for i in (0, 1)]
         assert found == pytest.approx([5.89e5, 2.26e5], rel=1e-6)
+
+
+def test_spellings_of_one_substance_are_fitted_together():
+    names = ["Pentane", "", "n-pentane", "pentane"]
+    table = pd.DataFrame({"component": names, "T_K": T[:4], "P_kPa": [33.0, 59.0, 101.0, 163.0]})
+    assert fit_pure(table, models="antoine").to_frame().component.tolist() == ["Pentane"] * 3

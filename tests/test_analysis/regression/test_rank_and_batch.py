@@ -86,3 +86,8 @@ def test_a_batch_runs_on_a_dask_cluster(cli, folder, tmp_path):
         done = cli("batch", folder, "--model", "pr-vdw", *words)
     local = cli("batch", folder, "--model", "pr-vdw", "-o", tmp_path / "here", "--jobs=1", "--json")
     assert done.json["fits"] == local.json["fits"]
+
+
+def test_a_batch_refuses_a_held_name_that_no_model_has(cli, folder, tmp_path):
+    done = cli("batch", folder, "--model", "PR_vdw", "-o", tmp_path / "out", "--set", "kji=0.1")
+    assert (done.code, "no such parameter" in done.err) == (2, True)
