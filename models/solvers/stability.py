@@ -34,7 +34,7 @@ SPLITS = -1e-10
 _SUBSTITUTIONS = 2
 
 # The trials that come before the nearly pure components 0, 1, and so on.
-_GAS, _LIQUID, _NEAR_LIQUID = -3, -2, -1
+_GAS, _LIQUID, _NEAR_LIQUID, _OTHER_ROOT = -4, -3, -2, -1
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,9 @@ def _falls_into(n: int, known: Record, trial: Record, distance: float) -> bool:
         change = trial.x[i] - known.x[i]
         gap += change * change / (trial.x[i] + known.x[i] + 1e-300)
         parabola += 0.5 * change * trial.gradient[i]
-    return gap < 1e-14 or (gap < 0.02 and abs(distance - parabola) < 0.1 * parabola)
+    return (gap < 1e-14 and abs(trial.packing - known.packing) < 1e-5) or (
+        gap < 0.02 and abs(distance - parabola) < 0.1 * parabola
+    )
 
 
 @kernel
@@ -71,6 +73,10 @@ def _descend(model: Record, phases: Record, count: int, trial: Record, splits: f
         trial.level = VALUES if iteration < _SUBSTITUTIONS else ISOTHERMAL_DERIVATIVES
         set_composition(n, given, trial)
         call(model.at_pressure, model, trial)
+        # Near the critical point of an azeotrope, Wilson's gas can lie on the wrong side of a
+        # liquid. A trial that has turned into a gas on its way must then stay one.
+        if count == 1 and trial.packing < 0.26 < given.packing < 0.5:
+            trial.root = VAPOUR
         distance = tangent_plane_distance(n, given, trial)
         if iteration and not distance <= previous + 1e-13:
             for i in range(n):
@@ -110,7 +116,8 @@ def find_split(model: Record, phases: Record, count: int, trial: Record, splits:
 
     Returns a distance below `splits`, or else 0. `trial` has ln K relative to `phases[0]`.
     The trials are a gas; a liquid by Wilson's K; a liquid a third as far from the lightest phase
-    seen (Li and Firoozabadi, SPE J. 17 (2012) 1096); and each component nearly pure.
+    seen (Li and Firoozabadi, SPE J. 17 (2012) 1096); the given composition on its other
+    root, for the narrow band around an azeotrope; and each component nearly pure.
     """
     n, given, anchor = model.n, phases[0], trial.slope
     trial.T, trial.P, lightest = given.T, given.P, math.inf
@@ -120,7 +127,7 @@ def find_split(model: Record, phases: Record, count: int, trial: Record, splits:
             for i in range(n):
                 anchor[i] = phases[k].ln_K[i] - given.ln_K[i] if k else 0.0
     for start in range(_GAS, n):
-        if start >= 0 and given.x[start] == 0:
+        if (start >= 0 and given.x[start] == 0) or (start == _OTHER_ROOT and count > 1):
             continue
         # In a binary, Wilson's liquid only lies on the way from the nearly pure one.
         if (start == _GAS and lightest < 0.15) or (start == _LIQUID and n == 2):
@@ -129,6 +136,10 @@ def find_split(model: Record, phases: Record, count: int, trial: Record, splits:
         trial.root = VAPOUR if start == _GAS else LIQUID
         if start >= 0:
             start_nearly_pure(n, given, trial, start)
+        elif start == _OTHER_ROOT:
+            trial.root = VAPOUR if given.packing > 0.26 else LIQUID
+            for i in range(n):
+                trial.ln_K[i] = 0.0
         else:
             for i in range(n):
                 ln_K = wilson_ln_K(model, i, given.T, given.P)
