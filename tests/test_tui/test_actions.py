@@ -158,7 +158,7 @@ async def test_help_fits_the_smallest_screen_and_closes(cell_run, monitor):
         await operator.press("question_mark")
         await operator.sees("add a note", "the logger carries on", "safety")
         await operator.press("q")
-        await operator.sees("Temperature")
+        await operator.sees("Mean temperature")
 
 
 async def test_zoom_runs_from_a_minute_to_the_whole_run(cell_run, monitor):
