@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.consistency.activity_fits import ActivityFit, fit_activity
-from analysis.consistency.verdicts import FAIL, Verdict, judged, skipped
+from analysis.consistency.verdicts import FAIL, Verdict, adequate, judged, skipped
 from analysis.regression.states import binary
 from analysis.regression.uncertainty import Array
 from analysis.vle.data import VLEData
@@ -23,8 +23,11 @@ POINT_LIMIT = 0.01
 _DIRECT_LIMIT = 0.125
 _AREA_LIMIT, _AREA_SHARE = 0.03, 0.05
 _END_LIMIT_MEASURED, _END_LIMIT_PUBLISHED = 0.02, 0.05
-# A published vapour pressure is trusted a tenth as much as a measured point.
+# How much a published vapour pressure is trusted, beside a measured point.
 _PUBLISHED_WEIGHT = 0.1
+_VAPOUR_HINT = 0.2
+# Over a longer way, in ln P, an extrapolation depends more on the model than on the data.
+_LONGEST_EXTRAPOLATION = 0.2
 # Below this mole fraction, an error of 0.002 moves ln γ by over 0.1.
 _TRACE = 0.02
 _NO_VAPOUR = f"it needs {FEWEST_POINTS} points with both x and y"
@@ -66,20 +69,40 @@ def low_pressure_tests(data: LowPressureSet) -> list[Verdict]:
     points = data.points
     if (~np.isnan(points.y1)).sum() < FEWEST_POINTS:
         return [_end_point(data), *(skipped(name, _NO_VAPOUR) for name in NAMES[1:])]
-    weights = np.where(np.isnan(data.ends), _PUBLISHED_WEIGHT, 1.0)
+    best, error = _predict_vapour(data)
+    area, direct = _area_and_direct(data, best.ln_scale)
+    return [_end_point(data), area, _point(best, error), direct]
 
-    def barker(ln_gamma: Array, ln_scale: Array) -> Array:
-        ends = weights * (ln_scale - np.nan_to_num(data.ends))
+
+def _predict_vapour(data: LowPressureSet) -> tuple[ActivityFit, float]:
+    """Barker's method: the kindest of the fits that follow P-x, and its mean |Δy|."""
+    x1, y1 = data.points.x1, data.points.y1
+    has_y, unmeasured = ~np.isnan(y1), np.isnan(data.ends)
+
+    def vapour_residuals(ln_gamma: Array, ln_scale: Array) -> Array:
+        shares = data.partial_pressures(ln_gamma, ln_scale)
+        return (shares[:, 0] / shares.sum(axis=1) - y1)[has_y]
+
+    def anchored(ln_gamma: Array, ln_scale: Array, trust: float = _PUBLISHED_WEIGHT) -> Array:
+        ends = np.where(unmeasured, trust, 1.0) * (ln_scale - np.nan_to_num(data.ends))
         return np.concatenate([data.pressure_residuals(ln_gamma, ln_scale), ends])
 
-    def vapour_error(fit: ActivityFit) -> float:
-        partial = data.partial_pressures(fit.ln_gamma(points.x1), fit.ln_scale)
-        return float(np.nanmean(np.abs(partial[:, 0] / partial.sum(axis=1) - points.y1)))
+    def guided(ln_gamma: Array, ln_scale: Array) -> Array:
+        hint = _VAPOUR_HINT * vapour_residuals(ln_gamma, ln_scale)
+        return np.concatenate([anchored(ln_gamma, ln_scale, _PUBLISHED_WEIGHT / 10), hint])
 
-    most = max(len(set(points.x1)) - 2, 2)
-    best = min(fit_activity(points.x1, barker, most, scales=True), key=vapour_error)
-    area, direct = _area_and_direct(data, best.ln_scale)
-    return [_end_point(data), area, _point(best, vapour_error(best)), direct]
+    most = max(len(set(x1)) - 2, 2)
+    fits = fit_activity(x1, anchored, most, scales=True)
+    # P-x says little of a vapour pressure beyond a steep end. Where none was measured, y may
+    # choose among the curves that follow P-x equally well.
+    if unmeasured.any() and most > 4:
+        closest = min(fit.scatter for fit in fits)
+        for fit in fit_activity(x1, guided, most, scales=True):
+            misses = data.pressure_residuals(fit.ln_gamma(x1), fit.ln_scale)
+            if 1 in adequate([closest, float(np.sqrt(np.mean(misses**2)))]):
+                fits.append(fit)
+    errors = [np.abs(vapour_residuals(fit.ln_gamma(x1), fit.ln_scale)).mean() for fit in fits]
+    return fits[int(np.argmin(errors))], float(min(errors))
 
 
 def _point(fit: ActivityFit, error: float) -> Verdict:
@@ -114,12 +137,13 @@ def _end_point(data: LowPressureSet) -> Verdict:
         )
         misses = [(np.expm1(fit.ln_scale[i] - np.nan_to_num(data.ends[i])), fit) for fit in fits]
         miss, fit = min(misses, key=lambda each: abs(each[0]))
-        verdict = judged("end-point", miss, base + fit.ln_scale_half_width[i], reason)
-        # A vague extrapolation can still refute a vapour pressure, but it cannot confirm one.
-        if verdict.limit < base + 0.05 or abs(miss) > verdict.limit:
-            verdicts.append(verdict)
+        nearest = np.argmin(x1) if i else np.argmax(x1)
+        way = abs(np.log(data.fugacity[nearest, i] / data.points.P[nearest]) + fit.ln_scale[i])
+        half_width = fit.ln_scale_half_width[i]
+        if half_width < 0.05 and way < _LONGEST_EXTRAPOLATION:
+            verdicts.append(judged("end-point", miss, base + half_width + way / 4, reason))
     if not verdicts:
-        return skipped("end-point", "the extrapolation to the ends is uncertain by over 5 %")
+        return skipped("end-point", "the extrapolation to the ends is too long or too uncertain")
     return max(verdicts, key=lambda verdict: abs(verdict.value) / verdict.limit)
 
 

@@ -48,8 +48,9 @@ def test_a_models_data_with_small_noise_pass(case):
     assert found == dict.fromkeys(LOW, "pass") | {"high-pressure": "not applicable"}
 
 
-def test_a_biased_vapour_analysis_fails_all_that_look_at_y():
-    table = simulated(*WATER)
+@pytest.mark.parametrize("rows", [slice(None), slice(1, -1)], ids=["ends", "no ends"])
+def test_a_biased_vapour_analysis_fails_all_that_look_at_y(rows):
+    table = simulated(*WATER)[rows].copy()
     table["y1"] = 1.25 * table.y1 / (1 + 0.25 * table.y1)
     found = verdicts(table, WATER[1])
     assert [found[name] for name in LOW] == ["pass", "fail", "fail", "fail"]
@@ -82,3 +83,10 @@ def test_nothing_passes_where_nothing_can_be_tested():
     result = check_consistency(table, ("acetic acid", "water"))
     assert set(result.to_frame().verdict) == {"not applicable"}
     assert "No test applies" in result.warnings[-1]
+
+
+@pytest.mark.parametrize("x1", [np.linspace(0, 1, 11), np.linspace(0.1, 0.9, 9)])
+def test_a_steep_end_or_an_unmeasured_vapour_pressure_does_not_fail_good_data(x1):
+    case = ("pr-ws-nrtl", WATER[1], {"kij": 0.04, "tau12": 0.1, "tau21": 2.1}, 351.0, x1)
+    found = verdicts(simulated(*case), WATER[1])
+    assert [found[name] for name in LOW] == ["pass"] * 4
