@@ -93,7 +93,7 @@ def _iterate(model: Record, given: Record, trial: Record, free: int, branch: int
     """A status, or which way the two phases fell together. Leaves the branch in `fraction`."""
     n, kind = model.n, trial.root
     longest, last_move = (2.0 if free == PRESSURE else 0.1), 0.0
-    for _ in range(50):
+    for iteration in range(50):
         trial.T, trial.P = given.T, given.P
         set_composition(n, given, trial)
         evaluate(model, given, free)
@@ -117,6 +117,9 @@ def _iterate(model: Record, given: Record, trial: Record, free: int, branch: int
             longest *= 0.5
         limit = longest * min(gap, 1.0) ** 2
         move = min(max(move, -limit), limit)
+        if iteration == 0 and kind == BUBBLE and given.packing < 0.5 and residual > 1e-2:
+            # So thin a liquid is near its critical point, and one wrong move would make it a gas.
+            move = 0.0
         last_move = move
         for i in range(n):
             trial.gradient[i] += (trial.slope[i] - given.slope[i] - slope) * move
