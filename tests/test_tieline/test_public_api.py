@@ -1,0 +1,56 @@
+"""What was offered must go on working. Add to `offered.txt`; never take a line from it."""
+
+import argparse
+import inspect
+from pathlib import Path
+
+import tieline
+from tieline.cli import build_parser
+from tieline.commands import COMMANDS
+
+HERE = Path(__file__).parent
+
+
+def functions(module=tieline, prefix="tieline"):
+    for name in module.__all__:
+        found = getattr(module, name)
+        if inspect.ismodule(found):
+            yield from functions(found, f"{prefix}.{name}")
+        else:
+            yield f"{prefix}.{name}", found
+
+
+def python_lines():
+    for name, found in functions():
+        yield name
+        if inspect.isclass(found) and issubclass(found, Exception):
+            continue
+        for place, each in enumerate(inspect.signature(found).parameters.values()):
+            position = f" at {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else ""
+            yield f"{name}({each.name}{position})"
+
+
+def command_lines(parser):
+    yield parser.prog
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for child in action.choices.values():
+                yield from command_lines(child)
+        elif action.dest not in ("help", "json", "debug"):
+            yield from (f"{parser.prog} {flag}" for flag in action.option_strings)
+
+
+def offered():
+    return {*python_lines(), *command_lines(build_parser(list(COMMANDS)))}
+
+
+def test_the_api_and_the_flags_are_those_on_record():
+    assert offered() == set((HERE / "offered.txt").read_text(encoding="utf-8").splitlines())
+
+
+def test_every_public_name_is_typed_and_documented():
+    page = (HERE.parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
+    for name, found in functions():
+        assert f"`{name.rpartition('.')[2]}`" in page, name
+        assert found.__doc__, name
+        assert inspect.isclass(found) or "return" in found.__annotations__, name
