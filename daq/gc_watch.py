@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
+from stat import S_ISDIR
 
 from analysis.gc.injection import Injection, analyze_file
 from analysis.gc.readers.chemstation_folder import folder_members
@@ -16,7 +17,6 @@ from daq.runs import events
 from daq.runs.run import Run
 from models.errors import InputError
 
-PERIOD_S = 5.0
 # A file that cannot be read may still be being written, so it is given this long to change.
 PATIENCE_S = 120.0
 _SUFFIXES = {".d", ".ch", ".cdf", ".json", ".fusion-data"}
@@ -36,7 +36,7 @@ class _Arrival:
 def watch_task(rig: Rig) -> Task:
     assert rig.gc and rig.gc_folder
     watch = GcWatch(rig.gc_folder, rig.gc)
-    return Task("GC folder", PERIOD_S, watch.poll, watch.finish)
+    return Task("GC folder", rig.gc.interval, watch.poll, watch.finish)
 
 
 class GcWatch:
@@ -78,10 +78,14 @@ class GcWatch:
         for path in self._folder.glob(self._settings.pattern):
             suffix = path.suffix.lower()
             unwanted = self._settings.pattern.endswith("*") and suffix not in _SUFFIXES
-            if unwanted or path.name.startswith((".", "~")) or (path.is_dir() and suffix != ".d"):
+            if unwanted or path.name.startswith((".", "~")):
                 continue
             try:
-                stats = [(member.name, member.stat()) for member in _members(path)]
+                stats = [(path.name, path.stat())]
+                if S_ISDIR(stats[0][1].st_mode):
+                    if suffix != ".d":
+                        continue
+                    stats = [(member.name, member.stat()) for member in folder_members(path)]
             except FileNotFoundError:
                 continue
             name = path.relative_to(self._folder).as_posix()
@@ -100,7 +104,7 @@ class GcWatch:
             for name, fingerprint in present.items()
         }
         if not (listed := run.events(events.GcFolderListed)):
-            sampled = bool(run.events(events.Sample)) and now_s > PERIOD_S
+            sampled = bool(run.events(events.Sample)) and now_s > self._settings.interval
             older = tuple(name for name in present if not sampled or written_s[name] < 0)
             listed = [run.post(events.GcFolderListed(names=older))]
         set_aside = set(listed[0].what.names) - self._stored.keys()

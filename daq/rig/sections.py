@@ -124,6 +124,7 @@ class Gc(Section):
     folder: str
     response_factors: str | None = None
     pattern: str = "*"
+    interval: Interval = 5.0
     time_unit: str | None = None
     signal: str | None = None
 
