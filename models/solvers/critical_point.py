@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from models.batches import batch, one_composition
 from models.compilation import call, entry_point, kernel
 from models.model import Model
-from models.records import ISOTHERMAL_DERIVATIVES, PHASES, Array, Record
+from models.records import ISOTHERMAL_DERIVATIVES, PHASES, STABLE, VALUES, Array, Record
 from models.solvers.spinodal import load_mixture, reach_spinodal
 from models.solvers.stability import distances
 from models.solvers.status import NO_SOLUTION, OK, UNSTABLE
@@ -87,6 +87,17 @@ def _refine(
 
 
 @kernel
+def _would_boil(model: Record, phase: Record, probe: Record) -> bool:
+    """Whether another volume root is the stable one, as for a liquid below its bubble point."""
+    probe.T, probe.P, probe.root, probe.level = phase.T, phase.P, STABLE, VALUES
+    for i in range(model.n):
+        probe.x[i] = phase.x[i]
+    call(model.at_pressure, model, probe)
+    # Wide, as a pure fluid's triple root is found only roughly.
+    return abs(probe.v - phase.v) > 0.1 * phase.V
+
+
+@kernel
 def _march(
     model: Record, phase: Record, probe: Record, z: Array, start: float, step: float, rows: Array
 ) -> None:
@@ -102,6 +113,7 @@ def _march(
         crossed = form * before < 0 and _refine(model, phase, probe, last, before, here, form)
         if crossed and phase.P > 0:
             rows[count, 0], rows[count, 1], rows[count, 2] = phase.T, phase.P, phase.v
+            rows[count, 3] = _would_boil(model, phase, probe)
             count += 1
         packing, before = packing + step, form
 
@@ -117,13 +129,14 @@ def _search(
 def _rows(model: Model, z: Array, start: float, step: float, most: int) -> tuple[Array, Array]:
     """(T, P, v) of up to `most` points for each composition, and their statuses."""
     record = model.helmholtz_record("critical point")
-    rows = np.full((len(z), most, 3), np.nan)
+    rows = np.full((len(z), most, 4), np.nan)
     _search(record, PHASES, z, start, step, rows)
     T, P, feeds = rows[..., 0].flatten(), rows[..., 1].flatten(), z.repeat(most, axis=0)
     distance = np.empty(len(T))
     distances(record, PHASES, T, P, feeds, distance, np.empty_like(feeds))
-    status = np.where(np.isnan(T), NO_SOLUTION, np.where(distance < -1e-8, UNSTABLE, OK))
-    return rows, status.reshape(-1, most)
+    splits = (distance < -1e-8) | (rows[..., 3].ravel() == 1)
+    status = np.where(np.isnan(T), NO_SOLUTION, np.where(splits, UNSTABLE, OK))
+    return rows[..., :3], status.reshape(-1, most)
 
 
 def critical_points(model: Model, z: ArrayLike) -> CriticalPoint:
