@@ -31,7 +31,8 @@ def section_figure(section: Section, found: Diagram, measured: VLEData | None) -
         colours = COLOURS[:2] if boils else (COLOURS[2],) * 2
         for x1, name, colour in zip((region.x1, region.y1), names, colours, strict=True):
             main.plot(x1, region.level / size, color=colour, label=name)
-        side.plot(region.x1, region.y1, color=colours[0])
+        if region.kind != "liquid-liquid":
+            side.plot(region.x1, region.y1, color=colours[0])
     for triple in found.three_phases:
         phases = sorted([*triple.x1, triple.y1])
         main.plot(phases, [triple.level / size] * 3, "k.-", linewidth=1, label="three phases")

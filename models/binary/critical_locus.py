@@ -16,7 +16,8 @@ from models.solvers.status import OK
 
 _GRID = 81
 _SCAN = composition_grid(201)
-_BISECTIONS = 10
+# A liquid-liquid line can rise by hundreds of bar within 1e-5 in x1.
+_BISECTIONS = 18
 # Two points are neighbours on a line within this distance in x1, ln T, ln v and ln(P)/4.
 _STEP = 0.04
 _HIGHEST_P = 1e9

@@ -34,7 +34,9 @@ def diagram(
     if span and not 0 < span[0] < span[1]:
         raise InputError("A range runs from a lower to a higher value, both above zero.")
     Tc = [component.Tc for component in section.model.components]
-    widest = (0.4 * min(Tc), 3 * max(Tc)) if section.T is None else (0.0, HIGHEST_P)
+    # An activity model's liquid means nothing above both critical temperatures.
+    hottest = (3 if section.model.is_cubic else 1) * max(Tc)
+    widest = (0.4 * min(Tc), hottest) if section.T is None else (0.0, HIGHEST_P)
     curves = bubble_curves(section, *(span or widest))
     # Bubble points follow only part of a dense split, and that up to any pressure.
     boiling = tuple(region for region in curves.regions if region.kind == "vapour-liquid")

@@ -48,7 +48,9 @@ class Section:
     def __post_init__(self) -> None:
         check_binary(self.model)
         if (self.T is None) == (self.P is None):
-            raise InputError("Give a temperature or a pressure, not both.")
+            raise InputError(
+                "A diagram is at one temperature or at one pressure. Give one of them."
+            )
 
     def state(self, level: ArrayLike) -> tuple[Array, Array]:
         """T and P at these levels."""

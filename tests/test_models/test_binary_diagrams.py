@@ -10,7 +10,9 @@ from models.binary.section import Section, pair
 from models.components import Component
 from models.model import build_model
 from models.properties import ln_fugacity_coefficients
+from models.solvers.critical_point import critical_points
 from models.solvers.stability import stability
+from models.solvers.status import OK, UNSTABLE
 from tieline.api.models import make_model
 
 
@@ -100,3 +102,37 @@ def test_a_broken_critical_line_has_one_piece_from_each_component():
         (False, True),
         (True, False),
     ]
+
+
+def test_liquid_that_would_boil_has_no_stable_critical_point():
+    model = make_model("pr-vdw", ["methane", "CO2"], {"kij": 0.1}).base
+    for locus in critical_loci(model):
+        # A liquid this rich in methane boils at tens of bar, at any temperature on these lines.
+        assert locus.P.min() > 20e5
+    assert critical_points(model, [0.675, 0.325]).status.tolist() == [OK, UNSTABLE]
+
+
+def test_steep_liquid_liquid_line_is_followed_down_to_the_top_of_its_split():
+    model = make_model("pr-vdw", ["ethanol", "heptane"], {"kij": 0.09}).base
+    found = diagram(Section(model, P=10e5), (250.0, 450.0), critical_loci(model))
+    (split,) = [region for region in found.regions if region.kind == "liquid-liquid"]
+    ((T, x1),) = found.critical
+    assert not stability(model, T - 0.01, 10e5, pair(x1)).stable
+    assert stability(model, T + 0.01, 10e5, pair(x1)).stable
+    assert split.level.max() == pytest.approx(T, abs=0.1)
+
+
+def test_three_phases_are_found_where_two_of_them_are_nearly_pure():
+    model = make_model("pr-vdw", ["CO2", "water"], {"kij": -0.118}).base
+    (triple,) = diagram(Section(model, T=308.15)).three_phases
+    z = pair([*triple.x1, triple.y1])
+    ln_f = np.log(z) + ln_fugacity_coefficients(model, 308.15, triple.level, z)
+    assert np.ptp(ln_f, axis=0) == pytest.approx(0, abs=1e-7)
+    assert 0.98 < triple.x1[1] < triple.y1 - 0.001
+
+
+def test_narrow_retrograde_stretch_carries_the_curve_to_its_critical_point():
+    model = make_model("pr-vdw", ["methane", "CO2"], {"kij": 0.0984}).base
+    found = diagram(Section(model, P=80e5), loci=critical_loci(model))
+    hottest = max(region.level.max() for region in found.regions)
+    assert hottest == pytest.approx(max(found.critical)[0], abs=0.01)
