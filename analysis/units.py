@@ -243,7 +243,12 @@ def parse_quantity(text: str, kind: str, *, ambient: float | None = None) -> flo
 
 def as_si(value: float | str, kind: str, *, ambient: float | None = None) -> float:
     """For Python callers: a number is already SI, and text carries its unit."""
-    return parse_quantity(value, kind, ambient=ambient) if isinstance(value, str) else float(value)
+    if isinstance(value, str):
+        return parse_quantity(value, kind, ambient=ambient)
+    try:
+        return float(value)
+    except TypeError:
+        raise InputError(f"Give the {kind} as one number in SI, or as text with a unit.") from None
 
 
 @cache

@@ -11,6 +11,7 @@ every temperature, and hydrogen + benzene gives lij = −1.5 inside its own rang
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 from models.components import Component
 from models.parameters import Varying
@@ -101,6 +102,16 @@ def published(components: Sequence[Component]) -> dict[str, Varying]:
         for i, j, pair in _pairs(components)
         for stem, coefficients in (("k", pair.A), ("l", pair.B))
     }
+
+
+def missing_pairs(components: Sequence[Component]) -> list[str]:
+    """The pairs that the paper does not cover, each as "A + B"."""
+    covered = [{i, j} for i, j, _ in _pairs(components)]
+    return [
+        f"{components[i].name} + {components[j].name}"
+        for i, j in combinations(range(len(components)), 2)
+        if {i, j} not in covered
+    ]
 
 
 def range_warnings(components: Sequence[Component], T: float, P: float) -> list[str]:

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from models.errors import CalculationError, InputError
 from tieline.api import phase
 from tieline.api.models import make_model
 
@@ -112,3 +113,49 @@ def test_volume_shift_brings_a_liquid_nearer_its_measured_density(cli):
     assert cli(*words, *state).json["density_kg_m3"] < 600
     shifted = cli(*words, *state, "--volume-shift", "peneloux").json
     assert shifted["density_kg_m3"] == pytest.approx(655, rel=0.03)
+
+
+def published(cli, *names, T):
+    words = ("--components", *names, "--model", "srk-vdw", "--published-parameters", "--json")
+    z = [0.1] * (len(names) - 1)
+    return cli("phase", "flash", *words, "--z", *z, "--T", T, "--P", "100bar")
+
+
+def test_published_parameters_warn_outside_their_range(cli):
+    assert published(cli, "methane", "decane", T="400K").json["warnings"] == []
+    assert "extrapolated" in published(cli, "methane", "decane", T="250K").json["warnings"][0]
+
+
+def test_pairs_without_published_parameters_are_named(cli):
+    assert published(cli, "methane", "CO2", T="250K").code == 2
+    (warning,) = published(cli, "methane", "CO2", "decane", T="400K").json["warnings"]
+    assert "methane + CO2, CO2 + decane" in warning
+
+
+def test_gamma_phi_warns_of_a_supercritical_component_and_has_no_gas_gas_split():
+    model = make_model("gamma-phi-nrtl", ["pentane", "ethanol"], {"tau12": 1.34, "tau21": 0.78})
+    assert phase.bubble(model, [0.5, 0.5], T=350).warnings == ()
+    supercritical, high_pressure = phase.bubble(model, [0.01, 0.99], T=480).warnings
+    assert "pentane is above its critical temperature" in supercritical
+    assert "10 bar" in high_pressure
+    with pytest.raises(CalculationError):
+        phase.diagram(model, P="100 bar")
+
+
+def test_diagrams_pressure_serves_for_data_that_state_none(cli, tmp_path):
+    (tmp_path / "txy.csv").write_text("T_K,x1,y1\n238.5,0.08,0.53\n230,0.1,0.64\n")
+    words = ("--P", "30bar", "--data", tmp_path / "txy.csv", "--plot", tmp_path / "txy.svg")
+    assert cli("phase", "diagram", *MIXTURE, *words, "--json").json["warnings"] == []
+    assert "measured" in (tmp_path / "txy.svg").read_text(encoding="utf-8")
+
+
+def test_diagram_ignores_no_flag_in_silence(cli):
+    assert cli("phase", "diagram", *MIXTURE, "--between", "1bar", "50bar").code == 2
+    found = cli("phase", "diagram", *MIXTURE, "--T", "270K", "--z", "0.2", "--json").json
+    assert "--z was not used" in found["warnings"][0]
+
+
+@pytest.mark.parametrize("state", [{"T": [250, 260]}, {"T": 250, "between": ["30 bar"]}, {}])
+def test_diagram_needs_one_state_and_a_whole_range(state):
+    with pytest.raises(InputError):
+        phase.diagram(make_model("pr-vdw", ["methane", "CO2"]), **state)

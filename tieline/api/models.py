@@ -9,6 +9,7 @@ from analysis.regression.model_choice import ModelChoice, choose_model
 from analysis.tables.reader import TableSource
 from models.errors import InputError
 from models.model import build_model
+from models.yermakova_anikeev import missing_pairs, published
 
 
 def make_model(
@@ -50,9 +51,17 @@ def make_model(
             volume_shift=volume_shift,
         )
     if published_parameters:
-        from models.yermakova_anikeev import published
-
         if base.name != "srk-vdw":
             raise InputError("The parameters of Yermakova and Anikeev are for srk-vdw.")
-        base = base.with_parameters(published(base.components))
+        missing = ", ".join(missing_pairs(base.components))
+        if not (known := published(base.components)):
+            raise InputError(
+                f"Yermakova and Anikeev give no usable parameters for {missing or names[0]}. "
+                "Leave out --published-parameters, and give your own with --set."
+            )
+        base = base.with_parameters(known)
+        notes = [f"Nothing is published for {missing}: kij and lij are 0 unless set."]
+        chosen = replace(
+            chosen, published=True, warnings=(*chosen.warnings, *notes * bool(missing))
+        )
     return replace(chosen, base=base.with_parameters(parameters or {}))

@@ -1,6 +1,7 @@
 """`tieline phase`."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -99,11 +100,12 @@ def run(args: argparse.Namespace) -> Outcome:
     if is_curve:
         overlay: dict[str, Any] = {"data": args.data, "options": table_options(args)}
         result: Any
-        if args.task == "envelope":
-            result = phase.envelope(model, _composition(args, model), **overlay)
-        elif args.T or args.P:
+        if args.task == "diagram" and (args.T or args.P or args.between):
             result = phase.diagram(model, T=args.T, P=args.P, between=args.between, **overlay)
-        elif args.z:
+            if args.z:
+                unused = "--z was not used: at a fixed T or P, a diagram covers all compositions."
+                result = replace(result, warnings=(*result.warnings, unused))
+        elif args.task == "envelope" or args.z:
             result = phase.envelope(model, _composition(args, model), **overlay)
         else:
             result = phase.critical_locus(model, **overlay)

@@ -32,7 +32,8 @@ def boundary(
     solve = getattr(phase, task)
     found = solve(model, z, T=T, P=P, branch=branch)
     given = f"{T:g} K" if T else f"{(P or 0.0) / 1e5:g} bar"
-    _check(found, f"{branch + ' ' if branch else ''}{task} point at {given} for this composition")
+    subject = f"{branch + ' ' if branch else ''}{task} point at {given} for this composition"
+    _check(model, found, subject, "`tieline phase envelope` shows where it has two phases.")
     notes = []
     if branch is None and not found.retrograde and model.base.is_cubic:
         other = solve(model, z, T=T, P=P, branch="retrograde")
@@ -52,7 +53,7 @@ def flash(model: FittedModel, z: list[float], **state: Any) -> Outcome:
     except InputError:
         # A user's own substance has no heat capacity. Any other fault is raised again here.
         found = phase.flash(model, z, **state)
-    _check(found, "stable state here")
+    _check(model, found, "stable state here", "Check the values and their units.")
     count = int(found.count)
     fractions, compositions, volumes = (
         found.fraction[:count],
@@ -77,14 +78,15 @@ def flash(model: FittedModel, z: list[float], **state: Any) -> Outcome:
 
 def critical(model: FittedModel, z: list[float]) -> Outcome:
     found = phase.critical(model, z)
-    _check(found, "critical point for this composition")
+    advice = "For a binary, `tieline phase diagram` shows the critical lines."
+    _check(model, found, "critical point for this composition", advice)
     line = f"Critical point: {_state(found)}, v = {1e6 * found.v_m3_mol:.6g} cm3/mol"
     return Outcome(_data(model, found) | {"x": z, "y": z}, [line], found.warnings)
 
 
 def properties(model: FittedModel, z: list[float], T: float, P: float, root: str) -> Outcome:
     found = phase.properties(model, z, T=T, P=P, root=root)
-    _check(found, "phase at this state")
+    _check(model, found, "phase at this state", "Check the values and their units.")
     stable = bool(phase.stability(model, z, T=T, P=P).stable)
     masses = [component.molar_mass or np.nan for component in model.base.components]
     density = float(np.dot(z, masses) / found.v_m3_mol)
@@ -144,11 +146,11 @@ def _special(point: dict[str, Any] | None) -> str:
     return ", ".join([f"T = {point['T_K']:.6g} K, P = {point['P_Pa'] / 1e5:.6g} bar", *fractions])
 
 
-def _check(found: PointResult, subject: str) -> None:
+def _check(model: FittedModel, found: PointResult, subject: str, advice: str) -> None:
     if reason := _HINTS.get(str(found.status)):
-        raise CalculationError(
-            f"Found no {subject}: {reason}. `tieline phase envelope` shows where it has two phases."
-        )
+        if not model.base.is_cubic:
+            advice = "Gamma-phi is for low pressures. Beyond them, use an equation of state."
+        raise CalculationError(f"Found no {subject}: {reason}. {advice}")
 
 
 def _state(found: PointResult) -> str:

@@ -1,7 +1,7 @@
 """Calculations that give curves: envelopes, binary diagrams and critical lines."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from analysis.vle.reader import VLESource, read_vle
 from models.binary import diagram as sections
 from models.binary.critical_locus import critical_loci
 from models.binary.section import Section, check_binary, pair
-from models.errors import CalculationError
+from models.errors import CalculationError, InputError
 from models.solvers import envelope as continuation
 from models.solvers.spinodal import spinodal
 from tieline.api.model_result import ModelResult, Row, rows_of
@@ -124,7 +124,9 @@ def diagram(
         solver_model(model, None if kelvin is None else np.array(kelvin)), kelvin, pascal
     )
     kind = "temperature" if kelvin is None else "pressure"
-    span = (as_si(between[0], kind), as_si(between[1], kind)) if between else None
+    if between is not None and np.shape(between) != (2,):
+        raise InputError(f"`between` takes two values: the lowest and the highest {kind}.")
+    span = None if between is None else (as_si(between[0], kind), as_si(between[1], kind))
     found = sections.diagram(
         section, span, critical_loci(section.model) if section.model.is_cubic else ()
     )
@@ -135,6 +137,7 @@ def diagram(
         lambda d: (
             abs(d.T - kelvin) <= _SAME_T_K if kelvin else abs(d.P / pascal - 1) <= _SAME_P_SHARE
         ),
+        {"T": kelvin} if kelvin else {"P": pascal},
     )
     if found.unconverged:
         notes.append("A curve ends early, where its bubble points did not converge.")
@@ -179,12 +182,23 @@ def critical_locus(
 
 
 def _measured(
-    model: FittedModel, data: Data, options: TableOptions | None, belongs: Any
+    model: FittedModel,
+    data: Data,
+    options: TableOptions | None,
+    belongs: Any,
+    fixed: dict[str, Any] | None = None,
 ) -> tuple[VLEData | None, list[str]]:
+    """A diagram's `fixed` T or P also serves for a file that states none."""
     if data is None:
         return None, []
     check_binary(model.base)
-    points = read_vle(data, [component.name for component in model.base.components], options)
+    names = [component.name for component in model.base.components]
+    try:
+        points = read_vle(data, names, options)
+    except InputError:
+        if not fixed:
+            raise
+        points = read_vle(data, names, replace(options or TableOptions(), **fixed))
     if not (chosen := belongs(points)).any():
         return None, [
             *points.warnings,

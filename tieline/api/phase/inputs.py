@@ -33,6 +33,7 @@ def cautions(model: FittedModel, T: ArrayLike, P: ArrayLike) -> tuple[str, ...]:
     T, P = np.ravel(T), np.ravel(P)
     if not T.size:
         return model.warnings
-    highest = float(np.fmax.reduce(P))
-    found = [model.warnings_at(float(end.reduce(T)), highest) for end in (np.fmin, np.fmax)]
+    found = [
+        model.warnings_at(float(end.reduce(T)), float(end.reduce(P))) for end in (np.fmin, np.fmax)
+    ]
     return tuple(dict.fromkeys(found[0] + found[1]))

@@ -224,7 +224,9 @@ def _has_value(values: np.ndarray) -> np.ndarray:
 def _outcome(model: FittedModel, T: Any, P: Any, status: np.ndarray) -> dict[str, Any]:
     counts = np.bincount(np.ravel(status), minlength=len(Status))
     doubts = [
-        f"{count} of {counts.sum()} points: " * bool(np.ndim(status)) + f"{each.explanation}."
+        f"{count} of {counts.sum()} points: {each.explanation}."
+        if np.ndim(status)
+        else f"{each.explanation.capitalize()}."
         for each, count in zip(Status, counts, strict=True)
         if count and each is not Status.OK
     ]
