@@ -1,7 +1,6 @@
 """Columns against time, whether they come from a run file or from anybody's table."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -117,13 +116,6 @@ class TableLog:
                 f"{table.source}: no column is plainly the time. Name it with --time. "
                 f"{table.listing()}"
             )
-        # Only a count from about zero: a spreadsheet's dates are numbers too, but in days.
-        if not column.unit and re.fullmatch(r"\d{1,2}([.,]\d+)?", table.texts(column)[0]):
-            self.warnings.append(
-                f"{table.source}: '{column.header}' states no unit, and was taken as seconds. "
-                f"If it is not, say so as in --unit {column.name}=min."
-            )
-            return table.numbers(column)
         return table.seconds(column)
 
 

@@ -70,7 +70,15 @@ def test_first_verdict_uses_only_the_data_up_to_then():
 
 def test_stuck_log_gives_nulls(cli, table):
     found = cli(
-        "steady", table(t=T, v=0 * T), "--time", "t", "--column", "v", "--tolerance", 1, "--json"
+        "steady",
+        table(t_s=T, v=0 * T),
+        "--time",
+        "t_s",
+        "--column",
+        "v",
+        "--tolerance",
+        1,
+        "--json",
     ).json
     assert [found[key] for key in ("steady_at_s", "mean", "u", "verdict")] == [
         None,
@@ -78,7 +86,15 @@ def test_stuck_log_gives_nulls(cli, table):
         None,
         "stuck",
     ]
-    assert "taken as seconds" in found["warnings"][0]
+
+
+def test_time_without_a_unit_is_asked_about(cli, table):
+    words = ("steady", table(t=T / 60, P_bar=BAR), "--time", "t", "--column", "P_bar")
+    words += ("--tolerance", "0.005", "--json")
+    asked = cli(*words)
+    assert (asked.code, "--unit t=" in asked.err) == (2, True)
+    in_seconds = steady(pd.DataFrame({"t_s": T, "P_bar": BAR}), "P", 0.005).steady_at
+    assert cli(*words, "--unit", "t=min").json["steady_at_s"] == pytest.approx(in_seconds)
 
 
 def test_newest_first_log_gives_the_same_verdict():
