@@ -12,6 +12,7 @@ from models.databank.constants import estimate_warnings, find_component
 from models.databank.names import identify, name_key
 from models.errors import InputError
 
+_OWN = "You can give your own Tc, Pc and omega with --constants."
 _EXTRAS = ("Zra", "r", "q", "kappa1")
 # Wide enough for helium and for heavy waxes; a value outside is a slip of unit or column.
 _PLAUSIBLE = {"Tc": (2.0, 2500.0), "Pc": (2e4, 3e8), "omega": (-0.5, 3.5)}
@@ -32,7 +33,10 @@ def resolve_components(
     for name in names:
         component = _own_component(name, own)
         if component is None:
-            component = find_component(name)
+            try:
+                component = find_component(name)
+            except InputError as error:
+                raise InputError(f"{error} {_OWN}") from None
             if table is not None:
                 warnings.append(f"{table.source} has no row for {name}; the databank's is used.")
         components.append(component)
@@ -44,7 +48,9 @@ def resolve_components(
             )
     if table is not None:
         warnings += table.warnings
-    return tuple(components), warnings + estimate_warnings(components)
+    return tuple(components), warnings + [
+        f"{text} {_OWN}" for text in estimate_warnings(components)
+    ]
 
 
 def _own_component(name: str, own: list[Component]) -> Component | None:

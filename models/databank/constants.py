@@ -48,7 +48,7 @@ def find_component(text: str) -> Component:
         if table is None:
             raise InputError(
                 f"The databank has no {constant} for '{text}' ({substance.name}, CAS "
-                f"{substance.cas}). Give its Tc, Pc and omega with --constants."
+                f"{substance.cas})."
             )
         values[constant] = float(read(substance.cas, method=table))
         sources[constant] = _TABLES[table]
@@ -67,8 +67,7 @@ def find_component(text: str) -> Component:
 def estimate_warnings(components: Sequence[Component]) -> list[str]:
     """One warning for each component whose critical point was never measured."""
     return [
-        f"The critical point of {component.name} is {source}, not measured. "
-        "Give better constants with --constants if you have them."
+        f"The critical point of {component.name} is {source}, not measured."
         for component in components
         if (source := component.sources.get("Tc", "")).startswith("estimated")
     ]

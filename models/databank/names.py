@@ -128,7 +128,7 @@ def identify(text: str) -> Substance:
             return _substance(entry)
         if cas in _measured():
             return Substance(cas, typed)
-        raise InputError(f"CAS number {cas} is not in the databank. {_OWN_CONSTANTS}")
+        raise InputError(f"CAS number {cas} is not in the databank. Check its digits.")
     if isomers := _isomers(typed):
         if len(isomers) == 1:
             return _substance(isomers[0])
@@ -137,10 +137,7 @@ def identify(text: str) -> Substance:
         raise InputError(f"'{text}' is the formula of several isomers ({listed}). Name one.")
     if entry := _by_name(typed):
         return _substance(entry)
-    raise InputError(f"'{text}' is not a known component.{_suggestions(typed)} {_OWN_CONSTANTS}")
-
-
-_OWN_CONSTANTS = "Give its CAS number, or its own Tc, Pc and omega with --constants."
+    raise InputError(f"'{text}' is not a known component.{_suggestions(typed)} Try its CAS number.")
 
 
 def _tidy(text: str) -> str:
