@@ -4,15 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.model import Model
-from models.solvers.bubble_dew import Boundary, bubble_pressure, bubble_temperature
+from models.solvers.bubble_dew import Boundary, bubble_pressure
 
 
 def saturation_pressure(model: Model, T: ArrayLike, component: int = 0) -> Boundary:
     """Psat and both volumes at T in K. There is no solution above the critical temperature."""
     return bubble_pressure(model, T, np.eye(len(model.components))[component], test_stability=False)
-
-
-def saturation_temperature(model: Model, P: ArrayLike, component: int = 0) -> Boundary:
-    """Tsat and both volumes at P in Pa. There is no solution above the critical pressure."""
-    pure = np.eye(len(model.components))[component]
-    return bubble_temperature(model, P, pure, test_stability=False)

@@ -18,7 +18,7 @@ from models.solvers.critical_point import critical_point, critical_points
 from models.solvers.energy_flash import enthalpy, entropy, flash_ph, flash_ps
 from models.solvers.envelope import envelope
 from models.solvers.flash import flash
-from models.solvers.saturation import saturation_pressure, saturation_temperature
+from models.solvers.saturation import saturation_pressure
 from models.solvers.spinodal import spinodal
 from models.solvers.stability import stability
 from models.solvers.status import Status
@@ -128,9 +128,9 @@ def test_saturation_runs_from_the_triple_point_to_the_critical_point(substances)
     assert (found.v_vapour > found.v_liquid).all()
     assert found.P[0] < 1e-3
     assert found.P[-1] == pytest.approx(propane.Pc, rel=1e-6)
-    assert pytest.approx(T, rel=1e-8) == saturation_temperature(model, found.P).T
+    assert pytest.approx(T, rel=1e-8) == bubble_temperature(model, found.P, [1.0]).T
     assert saturation_pressure(model, propane.Tc + 1e-3).status == Status.NO_SOLUTION
-    assert saturation_temperature(model, 1.001 * propane.Pc).status == Status.NO_SOLUTION
+    assert bubble_temperature(model, 1.001 * propane.Pc, [1.0]).status == Status.NO_SOLUTION
 
 
 def test_envelope_landmarks_are_where_solutions_end(system, natural_gas):
@@ -199,7 +199,7 @@ def test_energy_flash_returns_to_the_state_it_came_from(wet_gas, solve, total):
 
 def test_a_pure_fluid_boils_by_the_lever_rule(wet_gas):
     water = [0.0, 0.0, 1.0]
-    boiling = saturation_temperature(wet_gas, 10e5, component=2)
+    boiling = bubble_temperature(wet_gas, 10e5, water)
     sides = flash(wet_gas, boiling.T + np.array([-1e-6, 1e-6]), 10e5, water)
     H, S = enthalpy(wet_gas, sides), entropy(wet_gas, sides)
     assert np.diff(H) == pytest.approx(boiling.T * np.diff(S), rel=1e-6)
