@@ -18,6 +18,7 @@ from models.process.compression.gases import IdealGas, RealGas
 from models.process.compression.stages import Gas, Train
 from models.process.formulas import molar_mass
 
+GasModel = str | os.PathLike[str] | FittedModel
 _EQUATIONS = ("pr", "prsv", "rk", "srk")
 
 
@@ -37,23 +38,23 @@ class ChosenGas:
 
 
 def choose_gas(
-    gas: str | Mapping[str, float], model: str | os.PathLike[str], kappa: float | None = None
+    gas: str | Mapping[str, float], model: GasModel, kappa: float | None = None
 ) -> ChosenGas:
-    """`model` is "ideal", the name of an equation (with no kij), or a saved model file."""
+    """`model` is "ideal", the name of an equation (with no kij), a model, or its file."""
     amounts = (AIR if gas.lower() == "air" else {gas: 1.0}) if isinstance(gas, str) else gas
     total = sum(amounts.values())
     if not (0 < total < math.inf and min(amounts.values()) >= 0):
         raise InputError("The gas has a negative amount, or none at all. Write it like N2=0.85.")
     fractions = {name: amount / total for name, amount in amounts.items()}
     mean_mass = sum(share * molar_mass(text) for text, share in fractions.items())
-    name = os.fspath(model).lower().removesuffix("-vdw")
+    name = model.lower().removesuffix("-vdw") if isinstance(model, str) else ""
     if name == "ideal" or name in _EQUATIONS:
         components = [find_component(text) for text in fractions]
         engine = build_model(f"{name if name in _EQUATIONS else 'pr'}-vdw", components)
         fitted = FittedModel(engine)
         real = RealGas(engine, list(fractions.values()))
-    elif Path(model).exists():
-        fitted = load_model(Path(model))
+    elif isinstance(model, FittedModel) or Path(model).exists():
+        fitted = model if isinstance(model, FittedModel) else load_model(Path(model))
         engine = fitted.at()
         real = RealGas(engine, _in_order_of(engine.components, fractions, model))
     else:
@@ -73,7 +74,7 @@ def choose_gas(
 
 
 def _in_order_of(
-    components: Sequence[Component], fractions: Mapping[str, float], source: str | os.PathLike[str]
+    components: Sequence[Component], fractions: Mapping[str, float], source: GasModel
 ) -> list[float]:
     known = [component.cas for component in components]
     z = [0.0] * len(known)

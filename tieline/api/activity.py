@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from analysis.regression.fitted_model import FittedModel
 from analysis.regression.model_file import load_model
 from analysis.units import as_si
 from models.activity_diagnostics.features import find_azeotropes, find_features, miscibility_gaps
@@ -49,7 +51,7 @@ class _Subject:
 
 
 def activity(
-    model: str | os.PathLike[str],
+    model: str | os.PathLike[str] | FittedModel,
     parameters: Mapping[str, float] | None = None,
     *,
     T: float | str | None = None,
@@ -58,18 +60,18 @@ def activity(
 ) -> ActivityDiagnosis:
     """Find the extrema and inflections of ln γ, the liquid splits and the azeotropes of a binary.
 
-    `model` is "margules", "vanlaar", "nrtl" or "wilson", with its `parameters`, or a saved
-    model file, which is read at `T`. Azeotropes need the ratio of the vapour pressures P1/P2:
+    `model` is "margules", "vanlaar", "nrtl" or "wilson", with its `parameters`, or else a model or
+    its file, which is read at `T`. Azeotropes need the ratio of the vapour pressures P1/P2:
     give `pressure_ratio`, or `components` and `T`.
 
     >>> [round(f["x1"], 2) for f in activity("margules", {"A12": 1.8, "A21": 0.6}).features]
     [0.42, 0.83, 0.83, 0.92]
     """
     kelvin = None if T is None else as_si(T, "temperature")
-    name = os.fspath(model).lower().replace("-", "").replace(" ", "")
+    name = re.sub("^gamma-phi|[- ]", "", model.lower()) if isinstance(model, str) else ""
     if name in PLANES:
         subject = _typed(name, parameters or {}, components, kelvin)
-    elif not Path(model).exists():
+    elif not isinstance(model, FittedModel) and not Path(model).exists():
         raise InputError(
             f"'{model}' is neither a model nor a file. Use {', '.join(PLANES)}, or a file saved "
             "by 'tieline fit -o'."
@@ -77,7 +79,7 @@ def activity(
     elif parameters or components or kelvin is None:
         raise InputError(f"{model} has its own parameters and components. Give only --T with it.")
     else:
-        subject = _fitted(Path(model), kelvin)
+        subject = _fitted(model, kelvin)
     ratio = subject.pressure_ratio if pressure_ratio is None else pressure_ratio
     if ratio is not None and not 0 < ratio < math.inf:
         raise InputError(f"The pressure ratio is {ratio:g}. Give P1/P2, which is above zero.")
@@ -140,13 +142,13 @@ def _typed(
     return _with_pressures(name, parameters, [float(each.P) for each in found], extrapolated)
 
 
-def _fitted(path: Path, T: float) -> _Subject:
-    fitted = load_model(path)
+def _fitted(source: str | os.PathLike[str] | FittedModel, T: float) -> _Subject:
+    fitted = source if isinstance(source, FittedModel) else load_model(Path(source))
     model = fitted.at(T)
     name = model.name.rpartition("-")[2]
     if name not in PLANES or len(model.components) != 2:
         raise InputError(
-            f"{path} holds {model.name}. Give a binary fitted with {', '.join(PLANES)}, such as "
+            f"{source} holds {model.name}. Give a binary fitted with {', '.join(PLANES)}, such as "
             "gamma-phi-nrtl."
         )
     values = model.parameters_at(T)

@@ -18,6 +18,7 @@ from analysis.regression.settings import ISOTHERM_WIDTH
 from analysis.tables.options import TableOptions
 from analysis.tables.reader import TableSource
 from analysis.vle.reader import VLESource, read_vle
+from models.errors import InputError
 
 Progress = Callable[[float, float], None] | None
 
@@ -76,7 +77,7 @@ def fit(
 
 def save_model(result: Fit, path: str | PathLike[str], *, force: bool = False) -> None:
     """Write a fit's model file."""
-    model_file.save_model(result, Path(path), force=force)
+    model_file.save_model(_checked(result), Path(path), force=force)
 
 
 def load_model(path: str | PathLike[str]) -> FittedModel:
@@ -88,7 +89,13 @@ def save_report(result: Fit, path: str | PathLike[str], *, force: bool = False) 
     """Write a fit's report as one HTML file."""
     from analysis.regression.report import write_report
 
-    write_report(result, Path(path), force=force)
+    write_report(_checked(result), Path(path), force=force)
+
+
+def _checked(result: Fit) -> Fit:
+    if not isinstance(result, Fit):
+        raise InputError("Pass the whole result of tieline.fit: the file also records the fit.")
+    return result
 
 
 def rank_models(

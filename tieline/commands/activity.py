@@ -81,7 +81,7 @@ def _lines(result: "ActivityDiagnosis") -> Iterator[str]:
     if not result.miscibility_gaps:
         yield "One liquid at every composition."
     if result.azeotropes is None:
-        yield "For azeotropes, give --pressure-ratio, or --components and --T."
+        yield "Azeotropes need P1/P2: give --pressure-ratio, or with --model, --components and --T."
     elif not result.azeotropes:
         yield f"No azeotrope at P1/P2 = {result.pressure_ratio:.4g}."
     for found in result.azeotropes or ():

@@ -133,3 +133,9 @@ def test_a_per_isotherm_model_needs_a_temperature_and_says_when_it_borrows(gas):
     assert "nearest isotherm, 250 K" in model.warnings_at(244.0)[0]
     with pytest.raises(InputError, match="fixed temperature"):
         model.at()
+
+
+def test_saving_a_model_without_its_fit_is_refused(examples, tmp_path):
+    result = fit(examples / "pentane__ethanol.csv", ["pentane", "ethanol"], model="pr-vdw")
+    with pytest.raises(ValueError, match="whole result"):
+        save_model(result.model, tmp_path / "model.toml")

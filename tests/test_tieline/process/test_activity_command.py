@@ -5,6 +5,7 @@ from models.databank.constants import find_component
 from models.model import build_model
 from models.solvers.bubble_dew import bubble_pressure
 from tieline.api.activity import activity
+from tieline.api.models import make_model
 
 
 def test_margules_double_azeotrope_is_reported_in_json(cli):
@@ -49,3 +50,26 @@ def test_fitted_model_is_read_from_its_file_and_placed_on_the_maps(cli, examples
 def test_bad_input_is_explained(cli, words, message):
     finished = cli("activity", *words.split())
     assert finished.code == 2 and message in finished.err
+
+
+def test_model_object_serves_like_its_file():
+    model = make_model("gamma-phi-margules", ["pentane", "ethanol"], {"A12": 1.8, "A21": 0.6})
+    assert activity(model, T=300).ln_gamma_infinite == pytest.approx((1.8, 0.6))
+
+
+def test_constants_are_suggested_only_by_a_command_that_takes_them(cli):
+    words = (
+        "--set",
+        "tau12=1",
+        "--set",
+        "tau21=1",
+        "--components",
+        "zzyzx",
+        "water",
+        "--T",
+        "300K",
+    )
+    refused = cli("activity", "--model", "gamma-phi-nrtl", *words).err
+    assert "not a known component" in refused
+    assert "--constants" not in refused
+    assert "--constants" in cli("phase", "bubble", "--model", "gamma-phi-nrtl", *words).err

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from models.errors import CalculationError, InputError
+from tieline.api.models import make_model
 from tieline.api.process import capture_energy, compress, expand
 
 PAPER_AIR = {"flow": 1.0, "kappa": 1.4, "molar_mass": "28.8 g/mol"}
@@ -129,3 +130,9 @@ def test_capture_refuses_a_file_that_is_no_design(cli, tmp_path):
     (tmp_path / "other.json").write_text(json.dumps({"conversion": 0.2}), encoding="utf-8")
     finished = cli("process", "capture", tmp_path / "other.json")
     assert finished.code == 2 and "separator design" in finished.err
+
+
+def test_model_object_serves_like_its_name():
+    duty = {"P_out": 100e5, "gas": "N2", "flow": "1 mol/s"}
+    named = compress(**duty, model="srk").to_frame()
+    assert compress(**duty, model=make_model("srk-vdw", "N2")).to_frame().equals(named)

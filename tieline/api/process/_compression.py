@@ -8,7 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from analysis.process.gas_choice import ChosenGas, choose_gas
+from analysis.process.gas_choice import ChosenGas, GasModel, choose_gas
 from analysis.process.separator_duty import read_duty
 from analysis.units import as_si, find_unit, split_quantity
 from models.errors import InputError
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 Quantity = float | str
 Gas = str | Mapping[str, float]
-ModelChoice = str | os.PathLike[str]
 
 _T_AMBIENT, _P_AMBIENT = 298.15, 1e5
 # The largest pressure ratios of a stage in the source's compressor and expander.
@@ -70,7 +69,7 @@ def compress(
     T_out: Quantity | None = None,
     efficiency: float = 1.0,
     mechanical_efficiency: float = 1.0,
-    model: ModelChoice = "pr",
+    model: GasModel = "pr",
     kappa: float | None = None,
     molar_mass: Quantity | None = None,
 ) -> Machine:
@@ -109,7 +108,7 @@ def expand(
     T_out: Quantity | None = None,
     efficiency: float = 1.0,
     mechanical_efficiency: float = 1.0,
-    model: ModelChoice = "pr",
+    model: GasModel = "pr",
     kappa: float | None = None,
     molar_mass: Quantity | None = None,
 ) -> Machine:
@@ -134,7 +133,7 @@ def capture_energy(
     P_feed: Quantity = _P_AMBIENT,
     T_reheat: Quantity = 338.15,
     efficiency: float = 1.0,
-    model: ModelChoice = "pr",
+    model: GasModel = "pr",
 ) -> CaptureEnergy:
     """The shaft work per kg of CO2 of a separator that parts N2 from CO2 at `P` and `T`.
 
