@@ -92,12 +92,18 @@ def _choices(run: Run, period: Period, windows: Sequence[Window]) -> Iterator[Ch
     ]
     marks = [mark for mark in marks if period.holds(mark[0])]
     t = run.series(separator_of(run).top, period.start, period.end).t
-    for moment, stated in marks:
-        yield window_before(traces, t, period.start, moment, stated)
-    if not marks and not windows:
-        starts = [period.start, *_flow_changes(run, period)]
-        for start, end in zip(starts, [*starts[1:], math.inf], strict=True):
-            yield from steady_windows(traces, start, min(math.nextafter(end, 0), period.end))
+    for part in _at_constant_flow(run, period):
+        for moment, stated in marks:
+            if part.holds(moment):
+                yield window_before(traces, t, part.start, moment, stated)
+        if not marks and not windows:
+            yield from steady_windows(traces, part.start, part.end)
+
+
+def _at_constant_flow(run: Run, period: Period) -> list[Period]:
+    starts = sorted({period.start, *_flow_changes(run, period)})
+    ends = [*(math.nextafter(start, 0) for start in starts[1:]), period.end]
+    return [Period(start, end, period.loading) for start, end in zip(starts, ends, strict=True)]
 
 
 def _flow_changes(run: Run, period: Period) -> list[float]:
@@ -112,18 +118,27 @@ def _flow_changes(run: Run, period: Period) -> list[float]:
             flow = median_filter(flow, 9, mode="nearest")
         moved = np.abs(np.diff(flow)) > _NEW_FLOW * np.maximum(flow[1:], flow[:-1])
         changes += series.t[series.ok][1:][moved].tolist()
-    return sorted(set(changes))
+    return changes
 
 
 def _observe(run: Run, period: Period, window: Window) -> Observation:
     separator = separator_of(run)
     place = f"{run.path.name} at {window[1]:.0f} s"
-    since = max([period.start, *_flow_changes(run, replace(period, end=window[1]))])
+    part = next(each for each in _at_constant_flow(run, period) if each.holds(window[1]))
+    since = part.start
     logged = Period(since, window[1], period.loading)
+    # Dials are read as the pumps are set, a scan or two before or after the log shows the change.
+    slack = 3 * run.rig.interval
+    dials = replace(
+        period, start=max(period.start, since - slack), end=min(period.end, part.end + slack)
+    )
+    names = (separator.temperature, separator.pressure, separator.light_flow, separator.heavy_flow)
 
     def mean(name: str) -> Averaged:
-        # A reading that is typed in stands until the next one.
+        # A typed reading stands until the next one; an outlet's, only until the conditions change.
         typed = run.latest(name, window[1]) if run.rig.channels[name].interval is None else None
+        if typed and name not in names and typed.elapsed_s < since:
+            raise CalculationError(f"{place}: {name} was not typed in under these conditions")
         own = (typed.elapsed_s, window[1]) if typed else window
         try:
             return average(
@@ -143,7 +158,6 @@ def _observe(run: Run, period: Period, window: Window) -> Observation:
         return flow if flow is None or (unit and unit.kind == "molar flow") else meter.moles(flow)
 
     meter = Meter(separator.meter_temperature, separator.meter_pressure, separator.meter_factor)
-    names = (separator.temperature, separator.pressure, separator.light_flow, separator.heavy_flow)
     top, (T, P, light, heavy) = mean(separator.top), map(mean, names)
     # S rests on the probe; the other channels need no budget of their own.
     others = [
@@ -152,8 +166,7 @@ def _observe(run: Run, period: Period, window: Window) -> Observation:
         for f in each.flags
         if "calibration" in f or "extrapolated" in f
     ]
-    # The dial is read as the pumps are set, a scan or two before the log shows their new flow.
-    dial_from = max(period.start, since - 3 * run.rig.interval)
+    others += ["a pump's flow changed in the window"] * (window[0] < since)
     conditions = period.loading.conditions if period.loading else {}
     return Observation(
         label=(period.loading.text if period.loading else "") or f"{window[1]:.0f} s",
@@ -169,7 +182,7 @@ def _observe(run: Run, period: Period, window: Window) -> Observation:
             optional(separator.bottom),
             moles(separator.top_flow),
             moles(separator.bottom_flow),
-            _metered(run, separator.gas_meter, replace(period, start=dial_from), meter),
+            _metered(run, separator.gas_meter, dials, meter),
         ),
         top_budget=top.result.budget,
         pumps=(_pump(light.result), _pump(heavy.result)),

@@ -18,7 +18,10 @@ from models.errors import InputError
 
 @dataclass(frozen=True)
 class Period:
-    """From a loading or a set-point change up to the next, under the `loading` last marked."""
+    """From a loading or a set-point change up to the next, under the `loading` last marked.
+
+    A condition that an earlier loading stated, such as a separator's length, holds until restated.
+    """
 
     start: float
     end: float
@@ -37,7 +40,10 @@ def periods(run: Run) -> list[Period]:
             continue
         if event.elapsed_s > start:
             found.append(Period(start, math.nextafter(event.elapsed_s, 0), loading))
-        start, loading = event.elapsed_s, what if isinstance(what, Loading) else loading
+        start = event.elapsed_s
+        if isinstance(what, Loading):
+            conditions = (loading.conditions if loading else {}) | what.conditions
+            loading = what.model_copy(update={"conditions": conditions})
     return [*found, Period(start, max(start, run.end_s), loading)]
 
 

@@ -5,7 +5,7 @@ from CoolProp.CoolProp import PropsSI
 from daq.reducing.separator import live_separator
 from daq.rig.loading import parse_rig
 from daq.runs.building import create_run
-from daq.runs.events import ManualReading
+from daq.runs.events import Accept, Loading, ManualReading
 from daq.runs.run import open_run
 
 RIG = """
@@ -22,6 +22,7 @@ N2 = { instrument = "log", unit = "mL/min" }
 CO2 = { instrument = "log", unit = "mL/min" }
 top = { instrument = "log", unit = "%", tolerance = "0.1 %", uncertainty = "0.1 %" }
 dial = { manual = true, unit = "L" }
+bottom = { manual = true, unit = "%" }
 [separator]
 diameter = "4.3 cm"
 length = "76.2 cm"
@@ -31,6 +32,7 @@ temperature = "T"
 light_flow = "N2"
 heavy_flow = "CO2"
 top = "top"
+bottom = "bottom"
 gas_meter = "dial"
 """
 N2, CO2 = (PropsSI("Dmolar", "T", 298.15, "P", 238.1e5, gas) for gas in ("N2", "CO2"))
@@ -88,3 +90,31 @@ def test_probe_is_calibrated_against_the_pumps(cli, make):
     words = ("--reading", "top", "--reference-pumps", "--model", "co2-probe", "--json")
     found = cli("calibrate-rig", run, *words).json
     assert found["coefficients"] == pytest.approx([-0.2 / 104, 1 / 104], abs=5e-5)
+
+
+def test_a_stated_length_holds_until_it_is_stated_again(cli, make):
+    events = [(0, Loading(conditions={"length": 0.3})), (3600, Loading(text="faster"))]
+    runs = cli("reduce", make([(7, 0.49, 3), (14, 0.98, 3)], events), "--json").json["runs"]
+    assert [run["L_m"] for run in runs] == [0.3, 0.3]
+
+
+def test_an_accepted_run_is_not_averaged_over_the_flow_before_it(cli, make):
+    run = make([(7, 0.49, 0), (14, 0.98, 0)], [(5000, Accept())])
+    (found,) = cli("reduce", run, "--json").json["runs"]
+    assert 6e7 * found["Q_total_m3_s"] == pytest.approx(14.98)
+    (across,) = cli("reduce", run, "--window", "3000s", "5000s", "--json").json["runs"]
+    assert "a pump's flow changed in the window" in across["flags"]
+
+
+def test_the_gas_meter_is_compared_with_the_flow_that_it_measured(cli, make):
+    litres = 24.4654 * 60e-6 * (7 * N2 + 0.49 * CO2)
+    dial = [(0, 100.0), (3600, 100 + litres), (7180, 100 + litres * (1 + 3 * 3580 / 3600))]
+    events = [(t, ManualReading(channel="dial", value=value)) for t, value in dial]
+    runs = cli("reduce", make([(7, 0.49, 3), (21, 1.47, 3)], events), "--json").json["runs"]
+    assert [run["meter_ratio"] for run in runs] == pytest.approx([1, 1], abs=1e-3)
+
+
+def test_a_typed_outlet_does_not_stand_for_later_conditions(cli, make):
+    events = [(3000, ManualReading(channel="bottom", value=40.0))]
+    runs = cli("reduce", make([(7, 0.49, 3), (21, 1.47, 3)], events), "--json").json["runs"]
+    assert [run["y_bottom"] for run in runs] == [pytest.approx(0.4), None]
