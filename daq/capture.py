@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.calibration.fitting import Pairs
+from analysis.calibration.fitting import Fit, Pairs
 from analysis.calibration.record import Calibration
 from analysis.calibration.request import Request, in_unit
 from analysis.reduction.signals import Window
@@ -114,37 +114,48 @@ class Capture:
             window_mean(series.t, series.raw), self._reference.value(window), companions
         )
 
-    def prepare(self, points: Sequence[Captured], request: Request) -> tuple[Pairs, Request]:
-        """The points referred to one excitation, pressure and temperature, for the record."""
+    def check(self, request: Request) -> None:
+        to_be_logged = dict.fromkeys(self._sensor.companions, 1.0)
+        self._completed(request, to_be_logged).check(self._sensor.raw_unit, self._reference.unit)
+
+    def fit(self, points: Sequence[Captured], request: Request) -> Fit:
+        """The points are first referred to one excitation, pressure and temperature."""
+        if not points:
+            raise InputError(
+                f"{self._run.path}: no steady point was captured. Check the tolerances."
+            )
         logged = {
             role: np.array([point.companions[role] for point in points])
             for role in self._sensor.companions
         }
+        request = self._completed(request, {role: each.mean() for role, each in logged.items()})
+        units = self._sensor.raw_unit, self._reference.unit
+        conditions = Calibration(
+            model="polynomial", coefficients={"c0": 0}, constants=request.constants(*units)
+        )
+        noise = np.array([point.reading.sd for point in points])
+        pairs = Pairs(
+            conditions.corrected([point.reading.mean for point in points], **logged),
+            np.array([point.reference for point in points]),
+            *units,
+            noise if request.model == "co2-probe" else None,
+        )
+        return request.fit(pairs, simulated=self._run.simulated)
+
+    def _completed(self, request: Request, companions: dict[str, float]) -> Request:
+        """The request, with what the run knows in place of what it leaves out."""
         stated: dict[str, Any] = {
-            field: getattr(request, field) or f"{logged[role].mean():.7g} {unit}"
+            field: getattr(request, field) or f"{companions[role]:.7g} {unit}"
             for role, (field, unit) in _COMPANIONS.items()
-            if role in logged
+            if role in companions
         }
-        request = replace(
+        return replace(
             request,
             sensor=request.sensor or self._sensor.label,
             standard=request.standard or self._reference.name,
             zero_signal=request.zero_signal or self._zero_signal(),
             **stated,
         )
-        pairs = Pairs(
-            np.array([point.reading.mean for point in points]),
-            np.array([point.reference for point in points]),
-            self._sensor.raw_unit,
-            self._reference.unit,
-            np.array([point.reading.sd for point in points])
-            if request.model == "co2-probe"
-            else None,
-        )
-        conditions = Calibration(
-            model="polynomial", coefficients={"c0": 0}, constants=request.constants(pairs)
-        )
-        return replace(pairs, reading=conditions.corrected(pairs.reading, **logged)), request
 
     def _zero_signal(self) -> str | None:
         """A gas probe's output with no gas, which the pressure correction leaves alone."""

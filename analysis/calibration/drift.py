@@ -10,6 +10,12 @@ from analysis.uncertainty import Contribution, Measured
 from analysis.units import Unit, find_unit
 from models.errors import InputError
 
+_CONDITIONS = {
+    "excitation": "excitation_V",
+    "pressure": "pressure_Pa",
+    "temperature": "temperature_K",
+}
+
 
 @dataclass(frozen=True)
 class Drift:
@@ -31,17 +37,20 @@ class Drift:
 
 
 def compare(earlier: Calibration, later: Calibration, count: int = 11) -> Drift:
-    """Compare two records over the readings for which both hold."""
+    """Compare two records over the readings for which both hold, under the later's conditions."""
     to_earlier = _conversion(later.reading_unit, earlier.reading_unit)
     to_later = _conversion(earlier.unit, later.unit)
     if not (earlier.reading_range and later.reading_range):
         raise InputError("a record has no reading_range, so there is nowhere to compare. Add it.")
-    low = max(later.reading_range[0], to_earlier.from_si(earlier.reading_range[0]))
-    high = min(later.reading_range[1], to_earlier.from_si(earlier.reading_range[1]))
+    # A bridge on another supply, or a probe at another pressure, reads otherwise with no drift.
+    conditions = {role: later.constants.get(key) for role, key in _CONDITIONS.items()}
+    old_ends = earlier.corrected(to_earlier.to_si(np.array(later.reading_range)), **conditions)
+    shared = np.clip(earlier.reading_range, *old_ends)
+    low, high = np.interp(shared, old_ends, later.reading_range)
     if low >= high:
         raise InputError("the two records have no readings in common. Are they of one sensor?")
     reading = np.linspace(low, high, count)
-    old_reading = to_earlier.to_si(reading)
+    old_reading = np.linspace(shared[0], shared[1], count)
     change = later.apply(reading) - to_later.to_si(earlier.apply(old_reading))
     # The error of a standard that served both times cancels.
     same_standard = bool(later.reference) and later.reference == earlier.reference

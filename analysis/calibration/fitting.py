@@ -13,6 +13,12 @@ from analysis.units import find_unit, parse_unit
 from models.errors import InputError
 
 MODELS = (*CURVES, "co2-probe")
+# The kind of reading that a model needs, and a unit of it.
+_READINGS = {
+    "callendar-van-dusen": ("resistance", "ohm"),
+    "bridge": ("voltage", "mV"),
+    "4-20mA": ("current", "mA"),
+}
 
 
 @dataclass(frozen=True)
@@ -68,12 +74,34 @@ class Fit:
         return float(100 * np.mean(error / np.where(reference == 0, 1.0, np.abs(reference))))
 
 
-def fit_calibration(pairs: Pairs, form: Form) -> Fit:
-    """Fit the reference as a function of the reading, weighted as the pairs' uncertainties say."""
+def check_form(form: Form, reading_unit: str, unit: str) -> None:
+    """Refuse what no points could mend."""
     if form.model not in MODELS:
         raise InputError(f"'{form.model}' is not a calibration model. Use {', '.join(MODELS)}.")
     if not 1 <= form.degree <= MAX_DEGREE:
         raise InputError(f"the degree must be from 1 to {MAX_DEGREE}, not {form.degree}.")
+    if form.degree != 1 and form.model not in ("polynomial", "co2-probe"):
+        raise InputError(f"the {form.model} model has no degree. Leave out --degree or --model.")
+    if form.model in _READINGS:
+        kind, example = _READINGS[form.model]
+        if (known := find_unit(reading_unit)) is None or known.kind != kind:
+            raise InputError(
+                f"this model needs a {kind} as its reading. Put the unit in the column's header, "
+                f"as in 'reading ({example})'."
+            )
+    if form.model == "bridge" and not all(map(form.constants.get, ("full_scale", "excitation_V"))):
+        raise InputError(
+            "a bridge needs its full scale and excitation: --full-scale, --excitation."
+        )
+    if form.model == "callendar-van-dusen":
+        if not unit:
+            raise InputError("the reference has no unit. Put it in the header, as in 'T (degC)'.")
+        parse_unit(unit, "temperature")
+
+
+def fit_calibration(pairs: Pairs, form: Form) -> Fit:
+    """Fit the reference as a function of the reading, weighted as the pairs' uncertainties say."""
+    check_form(form, pairs.reading_unit, pairs.unit)
     if len(np.unique(pairs.reference)) < 2:
         raise InputError("too few points: the reference needs at least two different values.")
     if form.model == "co2-probe":
@@ -137,32 +165,16 @@ def _start(pairs: Pairs, form: Form) -> tuple[list[float], dict[str, float]]:
         fits_C = y.min() < -20 and y.max() > 0 and len(y) > 4
         return [R0, PT100["A"], PT100["B"], PT100["C"]][: 3 + fits_C], constants
     if form.model == "4-20mA":
-        constants["si_per_reading"] = _reading_scale(pairs, "current", "mA")
+        constants["si_per_reading"] = parse_unit(pairs.reading_unit).scale
         ends = np.array([0.004, 0.020]) / constants["si_per_reading"]
         return list(y.mean() + slope * (ends - x.mean())), constants
-    if not (constants.get("full_scale") and constants.get("excitation_V")):
-        raise InputError(
-            "a bridge needs its full scale and excitation: --full-scale, --excitation."
-        )
-    constants["si_per_reading"] = volts = _reading_scale(pairs, "voltage", "mV")
+    constants["si_per_reading"] = volts = parse_unit(pairs.reading_unit).scale
     sensitivity = constants["full_scale"] * volts / (slope * constants["excitation_V"])
     return [x.mean() - y.mean() / slope, sensitivity], constants
 
 
-def _reading_scale(pairs: Pairs, kind: str, example: str) -> float:
-    unit = find_unit(pairs.reading_unit)
-    if unit is None or unit.kind != kind:
-        raise InputError(
-            f"this model needs a {kind} as its reading. Put the unit in the column's header, "
-            f"as in 'reading ({example})'."
-        )
-    return unit.scale
-
-
 def _in_ohm_and_celsius(pairs: Pairs) -> Pairs:
-    ohms = _reading_scale(pairs, "resistance", "ohm")
-    if not pairs.unit:
-        raise InputError("the reference has no unit. Put it in the header, as in 'T (degC)'.")
+    ohms = parse_unit(pairs.reading_unit).scale
     unit = parse_unit(pairs.unit, "temperature")
     return Pairs(
         pairs.reading * ohms,

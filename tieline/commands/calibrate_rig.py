@@ -2,16 +2,17 @@
 
 import argparse
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from models.errors import InputError
+from models.errors import CalculationError, InputError
 from tieline import calibration_arguments as shared
 from tieline.arguments import assignment
 from tieline.console import Outcome, say
 
 if TYPE_CHECKING:
+    from analysis.calibration.fitting import Fit
+    from analysis.calibration.request import Request
     from daq.capture import Capture, Captured, Reference
     from daq.runs.run import Run
 
@@ -58,14 +59,14 @@ def run(args: argparse.Namespace) -> Outcome:
     shared.check_outputs(args)
     with open_run(args.run) as opened:
         capture = Capture(opened, args.reading, _reference(opened, args), dict(args.tolerance))
-        points = []
-        for point in _points(opened, capture):
-            points.append(point)
-            say(f"point {len(points)}: {point.reading.mean:.8g} at a true {point.reference:.8g}")
-        if not points:
-            raise InputError(f"{args.run}: no steady point was captured. Check the tolerances.")
-        pairs, request = capture.prepare(points, Request(**shared.stated_arguments(args)))
-        return shared.save_and_describe(request.fit(pairs, simulated=opened.simulated), args)
+        request = Request(**shared.stated_arguments(args))
+        capture.check(request)
+        if opened.logger().state == "live":
+            return shared.save_and_describe(_guide(opened, capture, request), args)
+        points: list[Captured] = []
+        for window in capture.recorded_windows():
+            _keep(capture.take(window), points)
+        return shared.save_and_describe(capture.fit(points, request), args)
 
 
 def _reference(run: "Run", args: argparse.Namespace) -> "Reference":
@@ -94,21 +95,34 @@ def _reference(run: "Run", args: argparse.Namespace) -> "Reference":
     return Reference("", unit, (), typed)
 
 
-def _points(run: "Run", capture: "Capture") -> Iterator["Captured"]:
+def _guide(run: "Run", capture: "Capture", request: "Request") -> "Fit":
+    """Ask for points until they give a fit. Only 'done', or the end of the input, ends it."""
     from daq.runs.events import Note
 
-    if run.logger().state != "live":
-        yield from map(capture.take, capture.recorded_windows())
-        return
-    while _ask("Set the next point and press Enter, or type 'done' to fit:") == "":
-        if window := _wait(run, capture):
-            point = capture.take(window)
+    points: list[Captured] = []
+    while (
+        answer := _ask("Set the next point and press Enter, or type 'done' to fit:")
+    ) is not None:
+        if answer.lower() == "done":
+            try:
+                return capture.fit(points, request)
+            except (InputError, CalculationError) as error:
+                say(f"no fit yet: {error} Ctrl-C gives up.")
+        elif answer:
+            say(f"'{answer}' is neither. A true value is asked for once the point is steady.")
+        elif window := _wait(run, capture):
+            _keep(point := capture.take(window), points)
             # The run keeps each point, should this terminal close before the fit.
             text = (
                 f"calibration point: reading {point.reading.mean!r}, reference {point.reference!r}"
             )
             run.post(Note(text=text))
-            yield point
+    return capture.fit(points, request)
+
+
+def _keep(point: "Captured", points: "list[Captured]") -> None:
+    points.append(point)
+    say(f"point {len(points)}: {point.reading.mean:.8g} at a true {point.reference:.8g}")
 
 
 def _wait(run: "Run", capture: "Capture") -> tuple[float, float] | None:

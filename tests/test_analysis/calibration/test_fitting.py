@@ -110,3 +110,11 @@ def test_drift_is_found_across_units_and_not_invented():
     assert moved.significant
     assert moved.change == pytest.approx(5.0)
     assert not compare(earlier, record(Pairs(X, X + NOISE[::-1], "V", "bar"))).significant
+
+
+def test_another_excitation_is_not_drift():
+    def record(volts):
+        pairs = Pairs(X * volts / 10, X + NOISE, "mV", "bar")
+        return fit_calibration(pairs, Form(constants={"excitation_V": volts})).calibration
+
+    assert compare(record(10.0), record(9.9)).change == pytest.approx(0, abs=1e-9)

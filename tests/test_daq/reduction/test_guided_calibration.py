@@ -59,12 +59,13 @@ def test_typed_true_values_are_asked_again_until_they_make_sense(cli, bath_run, 
 
 
 def test_live_run_waits_at_each_point_and_notes_it(cli, bath_run, monkeypatch):
-    now, answers = [0.0], iter(["", "", "", "", "done"])
+    now, answers = [0.0], iter(["", "", "80", "done", "", "", "DONE"])
     starts = iter(3600.0 * np.arange(5))
 
     def answer():
-        now[0] = next(starts)
-        return next(answers)
+        if not (text := next(answers)):
+            now[0] = next(starts)
+        return text
 
     monkeypatch.setattr(Run, "logger", lambda self: LoggerState("live", now[0]))
     monkeypatch.setattr("builtins.input", answer)
@@ -72,6 +73,9 @@ def test_live_run_waits_at_each_point_and_notes_it(cli, bath_run, monkeypatch):
     result = cli("calibrate-rig", bath_run, *WORDS, *STANDARD)
     assert result.json["coefficients"][0] == pytest.approx(100.2, abs=0.005)
     assert "waiting" in result.err
+    # Neither a stray answer nor an early 'done' throws away the points so far.
+    assert "'80' is neither" in result.err
+    assert "no fit yet: too few points" in result.err
     with open_run(bath_run) as run:
         noted = [event.elapsed_s % 3600 for event in run.events(Note)]
     # 30 K falls to the tolerance after 7.3 time constants.
@@ -83,3 +87,19 @@ def test_channel_without_a_tolerance_names_the_flag(cli, bath_run):
     result = cli("calibrate-rig", bath_run, *WORDS, "--reference", "standard")
     assert result.code == 2
     assert "--tolerance standard=" in result.err
+
+
+@pytest.mark.parametrize(
+    ("slip", "cause"),
+    [
+        (("--model", "bridge"), "needs a voltage"),
+        (("--reference-uncertainty", "1mbar"), "cannot be converted"),
+        (("--due", "2001-01-01"), "due date"),
+        (("--degree", "2"), "has no degree"),
+    ],
+)
+def test_a_slip_is_refused_before_any_point_is_taken(cli, bath_run, slip, cause):
+    result = cli("calibrate-rig", bath_run, *WORDS, *STANDARD, *slip)
+    assert result.code == 2
+    assert cause in result.err
+    assert "point 1" not in result.err
