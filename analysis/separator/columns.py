@@ -1,5 +1,7 @@
 """The columns of a separator table, under the names that people give them."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +13,11 @@ from models.separator.balance import Meter
 from models.separator.fluids import Gases
 
 _PLACES = {"top": ("top",), "feed": ("feed", "in", "inlet"), "bottom": ("bottom", "bot")}
-_FLOW_NAMES = ("Q_{}", "Q_in_{}", "{}_flow", "flow_{}")
+_FLOW_NAMES = ("Q_{}", "Q_in_{}", "{}_flow", "flow_{}", "{}_flow_rate", "flow_rate_{}")
+_STANDARD_VOLUME = re.compile(r"(?i)s(ccm|lp?m|cf[mh])$|[sn](m?l|c?m3|cc)/")
 # A probe at zero reads a little below it half of the time.
 _LOWEST_READING = -0.01
+_DIFFERS = 0.01
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Stated:
 class Columns:
     def __init__(self, table: Table, stated: Stated) -> None:
         self._table, self._stated = table, stated
+        self.warnings: list[str] = []
         self._light, self._heavy = (
             tuple(filter(None, (role, gas.name, gas.formula)))
             for role, gas in zip(("light", "heavy"), stated.gases.components, strict=True)
@@ -52,6 +57,7 @@ class Columns:
         self, role: str, kind: str, stated: float | None, *names: str, flag: str = ""
     ) -> np.ndarray:
         if stated is not None:
+            self._note_overruled(stated, kind, lambda: self._table.find(role, *names))
             return np.full(len(self._table), stated)
         if (column := self._table.find(role, *names)) is None:
             raise self._missing(role, flag or f"--{role}")
@@ -68,6 +74,8 @@ class Columns:
         """The heavy gas's mole fraction, from its own column or from the light gas's."""
         table = self._table
         found = self._fraction_column(place) if stated is None else None
+        if stated is not None:
+            self._note_overruled(stated, "fraction", lambda: self._heavy_column(place))
         if found is None:
             if required:
                 raise self._missing(f"y_{place}", "")
@@ -82,7 +90,7 @@ class Columns:
         return 1 - values if is_light else values
 
     def uncertainty(self, place: str, stated: float | None) -> np.ndarray:
-        names = [f"u_{name}" for name in self._names(place, self._heavy)]
+        names = [f"u_{name}" for name in self._names(place, self._heavy + self._light)]
         return self.optional(f"u_y_{place}", "fraction", stated, f"u_{place}", *names)
 
     def feed_flows(self) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray] | None]:
@@ -93,11 +101,20 @@ class Columns:
         )
         total = table.find("Q_total", "Q", "Q_feed", "Q_in", "flow", "total flow", "feed flow")
         if light and heavy and not (total and np.isnan(table.numbers(light, missing=True)).all()):
-            flows = table.si(light, "volume flow"), table.si(heavy, "volume flow")
+            flows = self._pumped(light), self._pumped(heavy)
+            if total and total.kind == "volume flow":
+                listed = table.si(total, "volume flow", missing=True)
+                if np.any(np.abs(listed - flows[0] - flows[1]) > _DIFFERS * listed):
+                    self.warnings.append(
+                        f"'{total.header}' is not the sum of the two gases' flows, which was used."
+                    )
             return flows[0] + flows[1], flows
         if total is None:
-            raise self._missing("Q_heavy" if light else "Q_light", "")
-        return table.si(total, "volume flow"), None
+            role, gas = ("heavy", self._heavy) if light else ("light", self._light)
+            raise InputError(
+                f"{self._missing(f'Q_{role}', '')} If that gas is not {gas[1]}, pass --{role}."
+            )
+        return self._pumped(total), None
 
     def outflow(self, *places: str) -> np.ndarray:
         """In mol/s, from a molar flow or from a volume flow at the meter's conditions."""
@@ -110,6 +127,26 @@ class Columns:
         volumes = self._table.si(column, "volume flow", missing=True)
         return volumes * meter.moles(meter.factor if "meter" in places else 1.0)
 
+    def _pumped(self, column: Column) -> np.ndarray:
+        if column.kind in ("mass flow", "molar flow") or _STANDARD_VOLUME.match(column.unit):
+            raise InputError(
+                f"{self._table.source}, column '{column.header}': a feed flow is a volume at the "
+                "vessel's T and P, as a pump gives it. Convert the values; a new unit alone would "
+                "be wrong by the gas's compression."
+            )
+        return self._table.si(column, "volume flow")
+
+    def _note_overruled(self, stated: float, kind: str, find: Callable[[], Column | None]) -> None:
+        try:
+            column = find()
+            values = self._table.si(column, kind, missing=True) if column else np.nan
+        except InputError:
+            return  # stating the value is the cure for a column that cannot be read
+        if column and np.any(np.abs(values - stated) > _DIFFERS * stated):
+            self.warnings.append(
+                f"the stated value overrules the column '{column.header}', which differs."
+            )
+
     def _of_kind(self, kind: str, *names: str) -> Column | None:
         """An optional column, which a namesake of another kind (T for t) must not stand in for."""
         for name in names:
@@ -119,12 +156,15 @@ class Columns:
         return None
 
     def _names(self, place: str, gases: tuple[str, ...]) -> list[str]:
-        forms = ("y_{gas}_{at}", "y_{at}_{gas}", "{gas}_{at}", "{at}_{gas}")
+        forms = ("y_{gas}_{at}", "y_{at}_{gas}", "{gas}_{at}", "{at}_{gas}", "{gas}_at_{at}")
         return [f.format(gas=g, at=at) for at in _PLACES[place] for g in gases for f in forms]
 
-    def _fraction_column(self, place: str) -> tuple[Column, bool] | None:
+    def _heavy_column(self, place: str) -> Column | None:
         plain = [f"y_{at}" for at in _PLACES[place]]
-        if column := self._table.find(*plain, *self._names(place, self._heavy), place):
+        return self._table.find(*plain, *self._names(place, self._heavy), place)
+
+    def _fraction_column(self, place: str) -> tuple[Column, bool] | None:
+        if column := self._heavy_column(place):
             return column, False
         column = self._table.find(*self._names(place, self._light))
         return (column, True) if column else None

@@ -106,7 +106,9 @@ def runs_grid(study: Study) -> Grid:
         for run in study.runs
     ]
     header = [key for key in rows[0] if any(row[key] for row in rows)]
-    note = f"In brackets: the standard uncertainty of the last digits. {BASIS}"
+    gases = dict.fromkeys(run.observed.gases for run in study.runs)
+    pairs = "; ".join(f"{each.heavy} in {each.light}" for each in gases)
+    note = f"For {pairs}. In brackets: the standard uncertainty of the last digits. {BASIS}"
     return Grid(header, [[row[key] for key in header] for row in rows], footnote=note)
 
 

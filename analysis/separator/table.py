@@ -38,7 +38,7 @@ def read_observations(
     named = table.find("run", "no", "number", "id")
     labels = table.texts(named) if named else [str(n) for n in range(1, len(table) + 1)]
 
-    warnings = list(table.warnings)
+    warnings = [*table.warnings, *columns.warnings]
     if np.isnan(u_top).any():
         warnings.append(
             "the uncertainty of the top's mole fraction is not given (--u-top), so that of the "

@@ -184,7 +184,8 @@ class Table:
         except InputError:
             raise InputError(
                 f"{self.source}, column '{column.header}': '{column.unit}' is not a unit of "
-                f"{kind}. Correct the header, or give the unit as in {flag}."
+                f"{kind}. Convert the values, or if only the header is wrong, correct it or give "
+                f"the unit as in {flag}."
             ) from None
         ambient = self._ambient(unit, f"column '{column.header}'")
         return Unit(unit.kind, unit.scale, unit.offset + ambient)

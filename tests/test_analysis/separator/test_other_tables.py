@@ -91,3 +91,33 @@ def test_contradictions_are_those_of_an_exhaustive_search(pairs):
     found = fit_thresholds(1e30 * ArEs, regimes)
     assert found.contradicting.tolist() == (~best.any(axis=0)).tolist()
     assert found.thresholds.partial.value <= found.thresholds.perfect.value
+
+
+@pytest.mark.parametrize("unit", ["sccm", "SLPM", "NmL/min", "Nm3/h", "g/min", "mol/s"])
+def test_a_feed_flow_that_is_not_at_vessel_conditions_is_not_to_be_relabelled(unit):
+    with pytest.raises(InputError, match="volume at the vessel's T and P"):
+        analyze({f"Q_N2 ({unit})": 7}, ["Q_N2_mL_min"])
+
+
+def test_headers_in_words_mean_the_same():
+    words = {"N2 flow rate (cc/min)": 7, "CO2 flow rate (cc/min)": 0.49, "CO2 at top (%)": 3}
+    found = analyze(words, ["Q_N2_mL_min", "Q_CO2_mL_min", "y_top"], feed=0.15)
+    assert [found.S, 6e7 * found.Q_total_m3_s] == pytest.approx([0.8, 7.49])
+
+
+def test_the_light_gas_column_brings_its_uncertainty():
+    found = analyze({"y_N2_top": 1.0, "u_y_N2_top": 0.015}, ["y_top"], feed=0.15)
+    assert found.u_S == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("column", "same", "other"),
+    [("D (cm)", 4.3, 10), ("y_feed", 0.15, 0.2), ("Q_total (mL/min)", 7.49, 20)],
+)
+def test_a_column_that_differs_from_what_was_used_is_named(column, same, other):
+    def warnings(value):
+        table = pd.DataFrame([RUN | {column: value}])
+        return " ".join(analyze_separator(table, diameter="4.3cm", feed=0.15).warnings)
+
+    assert column in warnings(other)
+    assert column not in warnings(same)
