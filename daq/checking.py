@@ -63,8 +63,6 @@ def check_rig(rig: Rig, *, search: bool = False, trace: Trace | None = None) -> 
             )
         if "extrapolated" in reading.flags and not channel.inputs:
             warnings.append(f"{name} is outside the range of its calibration.")
-    if rig.gc_folder and not rig.gc_folder.is_dir():
-        warnings.append(f"The GC's folder, {rig.gc_folder}, does not exist yet.")
     for port, checks in zip(ports, by_port, strict=True):
         warnings += _pace_warnings(port, checks)
     return RigCheck(instruments, channels, tuple(faults), tuple(warnings), rig.simulated)

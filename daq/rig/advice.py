@@ -18,4 +18,6 @@ def rig_warnings(rig: Rig, utc: float) -> list[str]:
             warnings.append(f"The calibration of {name} is simulated, and the rig is not.")
         if is_gauge(channel.unit) and channel.si is None and name not in made_absolute:
             warnings.append(f"{name} is a gauge pressure, and no ambient pressure is given.")
+    if rig.gc_folder and not rig.gc_folder.is_dir():
+        warnings.append(f"The GC's folder, {rig.gc_folder}, does not exist yet.")
     return warnings

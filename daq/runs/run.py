@@ -20,7 +20,17 @@ from daq.rig.channels import Channel
 from daq.rig.loading import parse_rig
 from daq.rig.resolving import at_key, with_calibration
 from daq.runs import database
-from daq.runs.events import KINDS, Accept, Event, Happening, ManualReading, SetRequest, StopRequest
+from daq.runs.events import (
+    KINDS,
+    Accept,
+    Event,
+    Happening,
+    Loading,
+    ManualReading,
+    Sample,
+    SetRequest,
+    StopRequest,
+)
 from daq.runs.overview import Overview, as_summaries, merge, summary_span
 from daq.runs.ownership import is_owned
 from daq.runs.scans import load_tables
@@ -32,6 +42,7 @@ INSERT_EVENT = "INSERT INTO events (elapsed_s, utc_s, kind, detail) VALUES (?, ?
 _SILENCE_S = 15.0
 _FEWEST_SUMMARIES = 200
 _ROUNDING_S = 1e-6
+_TIMED = (Loading, Sample, ManualReading)
 
 
 @dataclass(frozen=True)
@@ -192,6 +203,12 @@ class Run:
         logger = LoggerState("live", self._now()) if self._now else self.logger()
         if isinstance(what, SetRequest | StopRequest) and logger.state != "live":
             raise InputError(f"No logger is running on {self.path}, so nothing was sent.")
+        if at is None and logger.state == "dead" and isinstance(what, _TIMED):
+            # Dated to the logger's death, a sample or loading would claim earlier GC files.
+            raise InputError(
+                f"The logger of {self.path} has died, so the run's present time is not known. "
+                "Log again with --resume and then mark this, or say when it happened with --at."
+            )
         elapsed_s = logger.now_s if at is None else at
         window = what.window if isinstance(what, Accept) else None
         for moment in (elapsed_s, *(window or ())):

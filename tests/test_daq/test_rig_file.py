@@ -123,3 +123,12 @@ def test_a_rig_file_from_a_later_release_is_refused():
 def test_a_calibration_record_is_not_taken_for_a_rig_file():
     with pytest.raises(InputError, match="is not a tieline-rig file"):
         parse_rig(RECORD, "record.toml")
+
+
+def test_a_missing_gc_folder_is_a_warning_before_the_run(tmp_path):
+    text = BASE + ON_BATH + "unit = 'V'\n[gc]\nfolder = 'results'"
+    (tmp_path / "rig.toml").write_text(text, encoding="utf-8")
+    rig = load_rig(tmp_path / "rig.toml")
+    assert "results, does not exist" in "".join(rig_warnings(rig, 1.7e9))
+    (tmp_path / "results").mkdir()
+    assert "results" not in "".join(rig_warnings(rig, 1.7e9))
