@@ -24,11 +24,13 @@ def reduce_cell(
     windows: Sequence[Window] = (),
     response_factors: tuple[str, ResponseFactors] | None = None,
     since: float = 0.0,
+    name: str | None = None,
     progress: Callable[[float, float], None] | None = None,
 ) -> Reduction:
     """The points of every loading that lasts beyond `since`, or only those at `windows`.
 
-    `response_factors` is a record, with its name, to use in place of the run's own.
+    `response_factors` is a record, with its name, to use in place of the run's own. `name`
+    is the run's in the points, by default its file's.
     """
     if (cell := run.rig.cell) is None:
         raise InputError(
@@ -36,7 +38,8 @@ def reduce_cell(
             "cell's temperature and pressure. Use `tieline steady` on single channels."
         )
     setup = _setup(run, cell, response_factors or _stored_factors(run))
-    marks = _marks(run, windows)
+    setup = replace(setup, run=name or setup.run)
+    marks = _samples(run) + ([] if windows else _accepts(run))
     spans = periods(run)
     check_windows(run, windows, spans)
     points: list[Point] = []
@@ -46,9 +49,14 @@ def reduce_cell(
         pure = _pure_component(period.loading, cell.components)
         # A cell that is logged before its first loading is empty.
         empty = not (own or pure or period.loading) and spans[-1].loading is not None
-        unasked = windows and not any(period.holds(end) for _, end in windows)
-        if empty or unasked or period.end < since:
+        asked = [window for window in dict.fromkeys(windows) if period.holds(window[1])]
+        if (not asked if windows else empty) or period.end < since:
             continue
+        if not pure and (claim := _said_to_be_pure(period.loading)) is not None:
+            warnings.append(
+                f"{setup.run}: the loading 'pure {claim}' was taken as a mixture. For a pure "
+                f"component write just 'pure' and one of {', '.join(cell.components)}."
+            )
         stretch = Stretch(
             period.start,
             period.end,
@@ -58,14 +66,16 @@ def reduce_cell(
             own,
             pure,
         )
-        reduction = reduce_stretch(stretch, setup)
-        points += [p for p in reduction.points if not windows or p.window in windows]
-        warnings += reduction.warnings
+        # One at a time, since of the windows marked in one state only the last counts.
+        for extra in [[AcceptMark(window[1], window)] for window in asked] or [[]]:
+            reduction = reduce_stretch(replace(stretch, marks=[*own, *extra]), setup)
+            points += [p for p in reduction.points if not extra or p.window == extra[0].window]
+            warnings += reduction.warnings
         if progress:
             progress(period.end, spans[-1].end)
     if strays := [result.name for result in unattached_results(run)]:
         warnings.append(
-            f"{run.path.name}: no sample was marked for the GC files {', '.join(strays[:5])}"
+            f"{setup.run}: no sample was marked for the GC files {', '.join(strays[:5])}"
             f"{', ...' * (len(strays) > 5)}. Unless they are blanks, add the marks with "
             "`tieline mark RUN sample PHASE --at TIME`."
         )
@@ -103,8 +113,8 @@ def _setup(run: Run, cell: Cell, factors: tuple[str, ResponseFactors] | None) ->
     )
 
 
-def _marks(run: Run, windows: Sequence[Window]) -> list[Mark]:
-    marks: list[Mark] = [
+def _samples(run: Run) -> list[Mark]:
+    return [
         SampleMark(
             sample.elapsed_s,
             sample.phase,
@@ -113,8 +123,10 @@ def _marks(run: Run, windows: Sequence[Window]) -> list[Mark]:
         )
         for sample in read_samples(run)
     ]
-    if windows:
-        return marks + [AcceptMark(window[1], window) for window in windows]
+
+
+def _accepts(run: Run) -> list[Mark]:
+    marks: list[Mark] = []
     for event in run.events(Accept):
         window = event.what.window
         marks.append(
@@ -127,7 +139,11 @@ def _pure_component(loading: Loading | None, components: tuple[str, ...]) -> str
     """The cell's only component, or the one that a loading's text names as "pure NAME"."""
     if len(components) == 1:
         return components[0]
-    word, _, name = (loading.text if loading else "").strip().partition(" ")
-    if word.lower() != "pure":
+    if not (name := _said_to_be_pure(loading)):
         return None
     return next((each for each in components if substance_key(each) == substance_key(name)), None)
+
+
+def _said_to_be_pure(loading: Loading | None) -> str | None:
+    word, _, name = (loading.text if loading else "").strip().partition(" ")
+    return name.strip() if word.lower() == "pure" else None

@@ -143,7 +143,11 @@ class ChannelResolver:
         for role, name in companions.items():
             kind, constant = _COMPANIONS[role]
             if record is None or constant not in record.constants:
-                raise InputError(f"the {role} can only correct a calibration that states one.")
+                flag = "--excitation" if role == "excitation" else f"--probe-{role}"
+                raise InputError(
+                    f"the {role} can only correct a calibration that states one. Make the record "
+                    f"with `tieline calibrate {flag}`, or take the {role} off this channel."
+                )
             check_kind(self.channel(name), kind)
         return companions
 
@@ -179,6 +183,12 @@ def with_calibration(channel: Channel, record: Calibration) -> Channel:
             f"'{record.reading_unit}'. The key `unit` is that of the raw reading."
         ) from None
     return replace(channel, calibration=record)
+
+
+def unused_companions(channel: Channel) -> list[str]:
+    """The roles, such as excitation, that are logged but that its record cannot correct for."""
+    constants = channel.calibration.constants if channel.calibration else {}
+    return [role for role in channel.companions if _COMPANIONS[role][1] not in constants]
 
 
 def _check_gauge(gauge: Channel, ambient: Channel | None = None) -> None:

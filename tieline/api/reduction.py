@@ -1,6 +1,6 @@
 """Runs to publishable points."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from os import PathLike
@@ -19,6 +19,7 @@ from analysis.toml_files import read_toml_text
 from analysis.units import as_si
 from daq.reducing.cell import reduce_cell
 from daq.reducing.separator import reduce_separator
+from daq.rig.resolving import unused_companions
 from daq.runs.run import Run, open_run
 from models.errors import CalculationError, InputError
 from tieline.api.separator import SeparatorRuns
@@ -104,18 +105,22 @@ def reduce(
     spans = [(as_si(start, "time"), as_si(end, "time")) for start, end in windows]
     with ExitStack() as stack:
         opened = _recalibrated([stack.enter_context(open_run(p)) for p in paths], calibrations)
+        cautions = tuple(caution for run in opened for caution in _record_cautions(run))
         if any(run.rig.separator for run in opened):
-            return _separator_runs(opened, spans)
+            return _separator_runs(opened, spans, cautions)
         factors = None
         if response_factors:
             path = Path(response_factors)
             factors = path.name, parse_response_factors(read_toml_text(path), str(path))
+        namesakes = len({path.name for path in paths}) < len(paths)
         reduction = merge(
-            [
+            [Reduction((), cautions)]
+            + [
                 reduce_cell(
                     run,
                     windows=spans,
                     response_factors=factors,
+                    name=run.path.as_posix() if namesakes else None,
                     progress=_share(progress, index, len(opened)),
                 )
                 for index, run in enumerate(opened)
@@ -126,10 +131,12 @@ def reduce(
     return Points(reduction)
 
 
-def _separator_runs(runs: list[Run], windows: list[tuple[float, float]]) -> SeparatorRuns:
+def _separator_runs(
+    runs: list[Run], windows: list[tuple[float, float]], cautions: Sequence[str]
+) -> SeparatorRuns:
     results = [reduce_separator(run, windows) for run in runs]
     found = [each for steady, _ in results for each in steady]
-    warnings = [warning for _, own in results for warning in own]
+    warnings = [*cautions, *(warning for _, own in results for warning in own)]
     if not found:
         raise CalculationError(" ".join(["there is no steady run to give.", *warnings]))
     return SeparatorRuns(study(found, warnings=warnings))
@@ -144,6 +151,15 @@ def _recalibrated(runs: list[Run], calibrations: Mapping[str, FilePath] | None) 
         run.recalibrated({name: r for name, r in records.items() if name in run.rig.channels})
         for run in runs
     ]
+
+
+def _record_cautions(run: Run) -> Iterator[str]:
+    for name, channel in run.rig.channels.items():
+        subject = f"{run.path.name}: the calibration of {name}"
+        if channel.calibration and channel.calibration.simulated and not run.simulated:
+            yield f"{subject} is simulated, and the run is not."
+        for role in unused_companions(channel):
+            yield f"{subject} states no {role}, so the logged {role} no longer corrects it."
 
 
 def _share(

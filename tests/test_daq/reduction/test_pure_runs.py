@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 from benchmarks.coverage import coverage
+from daq.rig.loading import parse_rig
+from daq.runs.building import create_run
 from daq.runs.events import Accept, Loading
+from daq.runs.run import LoggerState, Run
 
 # Pentane's vapour pressure from CoolProp 8.1, in bar.
 AT_50, AT_100 = (50.0, 1.593), (100.0, 5.930)
@@ -104,3 +107,67 @@ def test_trace_leads_back_to_the_raw_volts(cli, make_run):
 def test_intervals_cover_simulated_truths():
     # 480 intervals: three standard errors around 95 %. benchmarks/coverage.py has the full count.
     assert 0.92 <= coverage(range(2000, 2120)).mean() <= 0.98
+
+
+def test_each_window_gives_a_point_even_in_one_state(cli, make_run):
+    windows = ("--window", "5000s", "6000s", "--window", "6000s", "7000s")
+    points = cli("reduce", make_run([AT_50]), *windows, "--json").json["points"]
+    assert [(p["start_s"], p["end_s"]) for p in points] == [(5000, 6000), (6000, 7000)]
+
+
+def test_a_loading_that_only_begins_with_pure_is_a_mixture_and_says_so(cli, make_run):
+    events = [(0, Loading(text="pure pentane, degassed"))]
+    run = make_run([AT_50], events, components=("pentane", "ethanol"))
+    found = cli("reduce", run, "--json").json
+    assert found["points"][0]["x1"] is None
+    assert any("was taken as a mixture" in warning for warning in found["warnings"])
+
+
+def test_runs_of_one_name_are_told_apart_by_their_folders(cli, make_run, tmp_path):
+    runs = []
+    for day in ("monday", "tuesday"):
+        (tmp_path / day).mkdir()
+        runs.append(make_run([AT_50], name=f"{day}/run"))
+    points = cli("reduce", *runs, "--json").json["points"]
+    assert [p["run"] for p in points] == [run.as_posix() for run in runs]
+
+
+def test_a_mark_is_not_dated_to_the_death_of_the_logger(cli, make_run, monkeypatch):
+    run = make_run([AT_50])
+    monkeypatch.setattr(Run, "logger", lambda self: LoggerState("dead", self.end_s))
+    refused = cli("mark", run, "sample", "liquid")
+    assert (refused.code, "--resume" in refused.err) == (2, True)
+    assert cli("mark", run, "sample", "liquid", "--at", "1h").code == 0
+    assert cli("mark", run, "note", "power cut").code == 0
+
+
+BRIDGE_RIG = """
+[rig]
+ambient_pressure = "1 bar"
+interval = "20 s"
+[instruments.log]
+driver = "imported"
+[channels]
+T = { instrument = "log", unit = "degC" }
+supply = { instrument = "log", unit = "V" }
+[channels.P]
+instrument = "log"
+sensor = { type = "bridge", full_scale = "7 barg", sensitivity = "3 mV/V", excitation = "10 V" }
+excitation = "supply"
+[cell]
+components = ["pentane"]
+temperature = ["T"]
+pressure = "P"
+"""
+
+
+def test_a_newer_record_that_is_simulated_or_drops_a_correction_says_so(cli, record_text, tmp_path):
+    rig = parse_rig(BRIDGE_RIG, "rig")
+    run, record = tmp_path / "run.tieline", tmp_path / "P.toml"
+    create_run(run, rig, np.arange(0.0, 620, 20), {"T": 50.0, "supply": 9.9, "P": 0.003})
+    record.write_text(record_text(), encoding="utf-8")
+    words = ("reduce", run, "--window", "0s", "600s", "--json")
+    assert cli(*words).json["warnings"] == []
+    simulated, uncorrected = cli(*words, "--calibration", f"P={record}").json["warnings"]
+    assert "is simulated, and the run is not" in simulated
+    assert "logged excitation no longer corrects it" in uncorrected
