@@ -159,3 +159,11 @@ def test_diagram_ignores_no_flag_in_silence(cli):
 def test_diagram_needs_one_state_and_a_whole_range(state):
     with pytest.raises(InputError):
         phase.diagram(make_model("pr-vdw", ["methane", "CO2"]), **state)
+
+
+def test_envelope_table_marks_the_points_inside_a_liquid_split(cli):
+    rows = cli("phase", "envelope", *MIXTURE, "--z", "0.3").out.splitlines()
+    marked = [float(row.split()[2]) for row in rows if row.startswith("bubble, unstable")]
+    model = make_model("pr-vdw", ["methane", "CO2"], {"kij": 0.1})
+    assert marked
+    assert not phase.stability(model, [0.3, 0.7], T=marked, P=50e5).stable.any()

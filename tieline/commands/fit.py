@@ -1,6 +1,7 @@
 """`tieline fit`."""
 
 import argparse
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -101,6 +102,7 @@ def _lines(result: "Fit") -> list[str]:
         "",
         *table(*deviation_table(result)),
         "",
-        f"AAD in P {number(overall.aad_P_percent, '.2f')} %, in y "
-        f"{number(overall.aad_y_percent, '.2f')} %; {overall.unsolved} unsolved",
+        f"AAD in P {number(overall.aad_P_percent, '.2f')} %"
+        + f", in y {overall.aad_y_percent:.2f} %" * math.isfinite(overall.aad_y_percent)
+        + f"; {overall.unsolved} unsolved",
     ]

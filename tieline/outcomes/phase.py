@@ -111,6 +111,8 @@ def properties(model: FittedModel, z: list[float], T: float, P: float, root: str
 def curve_lines(curve: Curve) -> list[str]:
     """A few points of each line, then the special points."""
     kinds = getattr(curve, "kind", np.full(len(curve.line), "critical"))
+    if isinstance(curve, Envelope):
+        kinds = np.where(curve.stable, kinds, np.char.add(kinds, ", unstable"))
     rows = []
     for line in np.unique(curve.line):
         own = np.flatnonzero(curve.line == line)
