@@ -22,6 +22,7 @@ Pair = tuple[str, str]
 
 def read_vle(
     source: VLESource | Sequence[VLESource],
+    /,
     components: Sequence[str] | None = None,
     options: TableOptions | None = None,
 ) -> VLEData:

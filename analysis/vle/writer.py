@@ -19,7 +19,7 @@ def check_vle_path(path: Path, *, force: bool) -> None:
         raise InputError(f"{path}: end the name in {', '.join(TABLE_SUFFIXES)} or .xml (ThermoML).")
 
 
-def write_vle(data: VLEData, path: str | PathLike[str], *, force: bool = False) -> None:
+def write_vle(data: VLEData, /, path: str | PathLike[str], *, force: bool = False) -> None:
     """Write .csv, .tsv, .xlsx, .parquet, or .xml for ThermoML. `force` allows overwriting."""
     path = Path(path)
     check_vle_path(path, force=force)

@@ -26,8 +26,9 @@ def python_lines():
         if inspect.isclass(found) and issubclass(found, Exception):
             continue
         for place, each in enumerate(inspect.signature(found).parameters.values()):
-            position = f" at {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else ""
-            yield f"{name}({each.name}{position})"
+            keyword = [] if each.kind is each.POSITIONAL_ONLY else [each.name]
+            position = [f"at {place}"] if each.kind <= each.POSITIONAL_OR_KEYWORD else []
+            yield f"{name}({' '.join(keyword + position)})"
 
 
 def command_lines(parser):

@@ -20,6 +20,7 @@ from models.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -72,15 +73,15 @@ class CalibrationResult:
         """Write the record that a rig file's channel can name."""
         write_text(Path(path), dump_calibration(self._fit.calibration), force=force)
 
-    def plot(self, path: str | PathLike[str], *, force: bool = False) -> None:
+    def plot(self) -> "Figure":
         from analysis.reports.calibration_plot import calibration_figure
-        from analysis.reports.figures import save_figure
 
-        save_figure(calibration_figure(self._fit.calibration), Path(path), force=force)
+        return calibration_figure(self._fit.calibration)
 
 
 def calibrate(
     table: TableSource,
+    /,
     *,
     reading: str,
     reference: str,

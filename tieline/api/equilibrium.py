@@ -54,6 +54,7 @@ class SteadyResult:
 
 def steady(
     log: TableSource,
+    /,
     column: str,
     tolerance: Quantity | None = None,
     *,

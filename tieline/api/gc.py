@@ -61,6 +61,7 @@ class GcCalibration:
 
 def integrate_gc(
     source: TableSource,
+    /,
     *,
     windows: Windows | None = None,
     signal: str | None = None,
@@ -81,6 +82,7 @@ def integrate_gc(
 
 def calibrate_gc(
     source: TableSource,
+    /,
     *,
     components: Sequence[str] | None = None,
     method: Literal["area-ratio", "direct"] = "area-ratio",

@@ -59,6 +59,7 @@ class LeakResult:
 
 def leak_test(
     log: TableSource,
+    /,
     pressure: str | None = None,
     temperature: str | Sequence[str] | None = None,
     *,

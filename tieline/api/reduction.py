@@ -81,6 +81,7 @@ class Points:
 
 def reduce(
     runs: FilePath | Sequence[FilePath],
+    /,
     *,
     windows: Sequence[tuple[float | str, float | str]] = (),
     calibrations: Mapping[str, FilePath] | None = None,

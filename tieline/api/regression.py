@@ -25,6 +25,7 @@ Progress = Callable[[float, float], None] | None
 
 def fit(
     data: VLESource | Sequence[VLESource],
+    /,
     components: Sequence[str] | None = None,
     *,
     model: str,
@@ -100,6 +101,7 @@ def _checked(result: Fit) -> Fit:
 
 def rank_models(
     data: VLESource | Sequence[VLESource],
+    /,
     components: Sequence[str] | None = None,
     *,
     models: Sequence[str] = (),
@@ -122,6 +124,7 @@ def rank_models(
 
 def fit_pure(
     data: TableSource,
+    /,
     components: Sequence[str] | str = (),
     *,
     models: Sequence[str] | str = (),
@@ -140,6 +143,7 @@ def fit_pure(
 
 def check_consistency(
     data: VLESource | Sequence[VLESource],
+    /,
     components: Sequence[str] | None = None,
     *,
     constants: TableSource | None = None,

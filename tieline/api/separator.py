@@ -26,6 +26,7 @@ from models.separator.regimes import DEFAULT, stated_thresholds
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 Amount = float | str
 
@@ -67,6 +68,7 @@ class SeparatorRuns:
 
 def analyze_separator(
     table: TableSource,
+    /,
     *,
     diameter: Amount | None = None,
     length: Amount | None = None,
@@ -127,11 +129,10 @@ class SeparatorDesign:
 
         return pd.DataFrame(chart_rows(self._chart))
 
-    def plot(self, path: str | PathLike[str], *, force: bool = False) -> None:
-        from analysis.reports.figures import save_figure
+    def plot(self) -> "Figure":
         from analysis.reports.separator_design import design_figure
 
-        save_figure(design_figure(self._sizing, self._chart, self._fluids), Path(path), force=force)
+        return design_figure(self._sizing, self._chart, self._fluids)
 
 
 def chart_rows(chart: Sequence[Sizing]) -> list[dict[str, float]]:

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tieline.arguments import assignment, quantity
+from tieline.arguments.model import held_values
+from tieline.arguments.plot_and_table import add_result_arguments, check_result_paths, deliver
 from tieline.console import Outcome, say
-from tieline.model_arguments import held_values
-from tieline.result_arguments import add_result_arguments, check_result_paths, deliver
 
 if TYPE_CHECKING:
     from tieline.api.activity import ActivityDiagnosis

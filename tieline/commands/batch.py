@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 
 from models.errors import InputError
+from tieline.arguments.fit import add_fit_arguments, fit_options
+from tieline.arguments.model import add_model_arguments
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome, number, progress, table
-from tieline.fit_arguments import add_fit_arguments, fit_options
-from tieline.model_arguments import add_model_arguments
-from tieline.table_arguments import add_table_arguments, table_options
 
 EXAMPLE = """\
 tieline batch data/ --model pr-vdw pr-ws-nrtl --out fits

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from tieline import calibration_arguments as shared
+from tieline.arguments import calibration as shared
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome
-from tieline.table_arguments import add_table_arguments, table_options
 
 EXAMPLE = """\
 tieline calibrate transducer.csv --reading signal --reference P --degree 2 -o P.toml
@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     from tieline.api.calibration import calibrate
+    from tieline.outcomes.calibration import save_and_describe
 
     shared.check_outputs(args)
     result = calibrate(
@@ -43,4 +44,4 @@ def run(args: argparse.Namespace) -> Outcome:
         options=table_options(args),
         **shared.stated_arguments(args),
     )
-    return shared.save_and_describe(result._fit, args)
+    return save_and_describe(result._fit, args)

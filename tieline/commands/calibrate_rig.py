@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from models.errors import CalculationError, InputError
-from tieline import calibration_arguments as shared
 from tieline.arguments import assignment
+from tieline.arguments import calibration as shared
 from tieline.console import Outcome, say
 
 if TYPE_CHECKING:
@@ -55,6 +55,7 @@ def run(args: argparse.Namespace) -> Outcome:
     from analysis.calibration.request import Request
     from daq.capture import Capture
     from daq.runs.run import open_run
+    from tieline.outcomes.calibration import save_and_describe
 
     shared.check_outputs(args)
     with open_run(args.run) as opened:
@@ -62,11 +63,11 @@ def run(args: argparse.Namespace) -> Outcome:
         request = Request(**shared.stated_arguments(args))
         capture.check(request)
         if opened.logger().state == "live":
-            return shared.save_and_describe(_guide(opened, capture, request), args)
+            return save_and_describe(_guide(opened, capture, request), args)
         points: list[Captured] = []
         for window in capture.recorded_windows():
             _keep(capture.take(window), points)
-        return shared.save_and_describe(capture.fit(points, request), args)
+        return save_and_describe(capture.fit(points, request), args)
 
 
 def _reference(run: "Run", args: argparse.Namespace) -> "Reference":

@@ -5,9 +5,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from tieline.arguments.model import add_component_arguments, add_vapour
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome, number, progress, table
-from tieline.model_arguments import add_component_arguments, add_vapour
-from tieline.table_arguments import add_table_arguments, table_options
 
 EXAMPLE = "tieline consistency points.csv --components pentane ethanol"
 

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from tieline.arguments import add_force
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome
-from tieline.table_arguments import add_table_arguments, table_options
 
 EXAMPLE = """\
 tieline convert article.xml --system 2 -o points.csv

@@ -9,10 +9,10 @@ from analysis.output_files import check_writable
 from analysis.regression.settings import INTERVALS
 from models.errors import InputError
 from tieline.arguments import add_force
+from tieline.arguments.fit import add_exclude, add_fit_arguments, fit_options
+from tieline.arguments.model import add_model_arguments
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome, number, progress, table
-from tieline.fit_arguments import add_exclude, add_fit_arguments, fit_options
-from tieline.model_arguments import add_model_arguments
-from tieline.table_arguments import add_table_arguments, table_options
 
 if TYPE_CHECKING:
     from analysis.regression.result import Fit

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from models.errors import InputError
 from tieline.arguments import add_force
+from tieline.arguments.gc import add_gc_arguments, given_windows
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome, number, progress, table
-from tieline.gc_arguments import add_gc_arguments, given_windows
-from tieline.table_arguments import add_table_arguments, table_options
 
 if TYPE_CHECKING:
     from analysis.gc.injection import Injection

@@ -6,9 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from tieline.arguments import add_force, quantity
+from tieline.arguments.gc import add_gc_arguments, given_windows
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome, table
-from tieline.gc_arguments import add_gc_arguments, given_windows
-from tieline.table_arguments import add_table_arguments, table_options
 
 EXAMPLE = """\
 tieline gc-calibrate mixtures.csv --window pentane 50s 70s --window ethanol 90s 130s -o gc.toml

@@ -5,9 +5,9 @@ from datetime import datetime
 from pathlib import Path
 
 from tieline import __version__
-from tieline.arguments import add_force
+from tieline.arguments import add_force, assignment
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome, say, table
-from tieline.table_arguments import add_table_arguments, pair, table_options
 
 _LONG_LOG = 5_000_000
 EXAMPLE = """\
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--channel",
         action="append",
-        type=pair,
+        type=assignment,
         metavar="NAME=COLUMN",
         help="give a column's channel this name (repeatable)",
     )
@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         roles.add_argument(
             f"--{flag}",
             action="append",
-            type=pair,
+            type=assignment,
             metavar="COLUMN=VALUE",
             help=f"{text} (repeatable)",
         )

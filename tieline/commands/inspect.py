@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome
-from tieline.table_arguments import add_table_arguments, table_options
 
 EXAMPLE = """\
 tieline inspect colleague.xlsx

@@ -3,8 +3,8 @@
 import argparse
 
 from tieline.arguments import quantity
+from tieline.arguments.log import add_log_arguments, log_keywords
 from tieline.console import Outcome
-from tieline.log_arguments import add_log_arguments, log_keywords
 
 EXAMPLE = """\
 tieline leak log.csv --pressure P_bar --temperature T_K --start 30min

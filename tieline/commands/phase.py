@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from models.errors import InputError
-from tieline import result_arguments
-from tieline.arguments import assignment, quantity
+from tieline.arguments import assignment, plot_and_table, quantity
+from tieline.arguments.model import add_model_arguments, held_values, model_from_arguments
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome
-from tieline.model_arguments import add_model_arguments, held_values, model_from_arguments
-from tieline.table_arguments import add_table_arguments, table_options
 
 if TYPE_CHECKING:
     from analysis.regression.fitted_model import FittedModel
@@ -68,7 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             task.add_argument(
                 "--data", type=Path, nargs="+", metavar="FILE", help="measurements to draw"
             )
-            result_arguments.add_result_arguments(task, "the points", "the diagram")
+            plot_and_table.add_result_arguments(task, "the points", "the diagram")
             add_table_arguments(task)
 
 
@@ -95,7 +94,7 @@ def run(args: argparse.Namespace) -> Outcome:
     from tieline.outcomes import phase as describe
 
     if is_curve := args.task in ("envelope", "diagram"):
-        result_arguments.check_result_paths(args)
+        plot_and_table.check_result_paths(args)
     model = _model(args)
     if is_curve:
         overlay: dict[str, Any] = {"data": args.data, "options": table_options(args)}
@@ -109,7 +108,7 @@ def run(args: argparse.Namespace) -> Outcome:
             result = phase.envelope(model, _composition(args, model), **overlay)
         else:
             result = phase.critical_locus(model, **overlay)
-        return result_arguments.deliver(result, describe.curve_lines(result), args)
+        return plot_and_table.deliver(result, describe.curve_lines(result), args)
     z = _composition(args, model)
     if args.task == "critical":
         return describe.critical(model, z)

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
+from tieline.arguments.model import add_alpha_and_set, add_component_arguments, held_values
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome, table
-from tieline.model_arguments import add_alpha_and_set, add_component_arguments, held_values
-from tieline.table_arguments import add_table_arguments, table_options
 
 EXAMPLE = """\
 tieline pure vapour-pressures.csv --components pentane

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from models.errors import InputError
 from tieline.arguments import assignment, quantity
+from tieline.arguments.tables_and_report import add_result_arguments, check_result_paths
 from tieline.console import Outcome, progress
-from tieline.result_files import add_result_arguments, check_result_paths
 
 EXAMPLE = """\
 tieline reduce monday.tieline tuesday.tieline -o points.csv -o table.tex --report points.html

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from tieline.arguments import add_force, quantity
+from tieline.arguments.table import add_stated_conditions, add_table_arguments, table_options
+from tieline.arguments.tables_and_report import add_result_arguments, check_result_paths
 from tieline.console import Outcome
-from tieline.result_files import add_result_arguments, check_result_paths
-from tieline.table_arguments import add_stated_conditions, add_table_arguments, table_options
 
 _ANALYZE = "tieline separator analyze runs.csv --diameter 4.3cm --volume 1245cm3 --report runs.html"
 _DESIGN = "tieline separator design --diameter 10cm --flow 50mL/min --P 238bar --plot chart.png"
@@ -99,5 +99,7 @@ def _design(args: argparse.Namespace, given: dict[str, Any]) -> Outcome:
 
     result = design_separator(threshold=args.threshold, **given)
     if args.plot:
-        result.plot(args.plot, force=args.force)
+        from analysis.reports.figures import save_figure
+
+        save_figure(result.plot(), args.plot, force=args.force)
     return describe_design(result, args.light, args.heavy)

@@ -4,8 +4,8 @@ import argparse
 from contextlib import nullcontext
 
 from tieline.arguments import quantity
+from tieline.arguments.log import add_log_arguments, log_keywords
 from tieline.console import Outcome, progress, table
-from tieline.log_arguments import add_log_arguments, log_keywords
 
 EXAMPLE = """\
 tieline steady log.csv --time t_s --column T_K --tolerance 0.005

@@ -57,7 +57,7 @@ class KineticsFit(ModelResult):
 
 
 def reconcile(
-    flows: TableSource, *, uncertainty: float | str = 0.05, options: TableOptions | None = None
+    flows: TableSource, /, *, uncertainty: float | str = 0.05, options: TableOptions | None = None
 ) -> Reconciliation:
     """Adjust measured flows until every element balances.
 
@@ -99,6 +99,7 @@ def reconcile(
 
 def chain_growth(
     products: TableSource,
+    /,
     *,
     first: int = _FIRST_CHAIN,
     last: int | None = None,
@@ -143,7 +144,7 @@ def chain_growth(
 
 
 def fit_kinetics(
-    runs: TableSource, *, uncertainty: float | str = 0.05, options: TableOptions | None = None
+    runs: TableSource, /, *, uncertainty: float | str = 0.05, options: TableOptions | None = None
 ) -> KineticsFit:
     """Fit the Fischer-Tropsch rate constants to steady runs at one temperature and pressure.
 

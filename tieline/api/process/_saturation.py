@@ -72,6 +72,7 @@ class _Fluid:
 
 def tune_saturation(
     data: TableSource,
+    /,
     *,
     case: int = 3,
     eos: str = "rk",

@@ -5,8 +5,8 @@ import textwrap
 from importlib import import_module
 from types import ModuleType
 
+from tieline.arguments.plot_and_table import check_result_paths
 from tieline.console import Outcome
-from tieline.result_arguments import check_result_paths
 
 EXAMPLE = """\
 tieline process pyrolysis --T 2000K --time 8ms

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from tieline.arguments import quantity
+from tieline.arguments.plot_and_table import deliver
 from tieline.commands.process.machines import add_stage_arguments
 from tieline.console import Outcome, table
-from tieline.result_arguments import deliver
 
 EXAMPLE = """\
 tieline process capture design.json --efficiency 80%

@@ -3,9 +3,9 @@
 import argparse
 
 from tieline.arguments import quantity
+from tieline.arguments.plot_and_table import deliver
 from tieline.commands.process.machines import add_machine_arguments, machine_lines, machine_settings
 from tieline.console import Outcome
-from tieline.result_arguments import deliver
 
 EXAMPLE = """\
 tieline process compress --flow 1kg/s --P-out 250bar --stages 8 --efficiency 80%

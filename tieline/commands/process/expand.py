@@ -3,9 +3,9 @@
 import argparse
 
 from tieline.arguments import quantity
+from tieline.arguments.plot_and_table import deliver
 from tieline.commands.process.machines import add_machine_arguments, machine_lines, machine_settings
 from tieline.console import Outcome
-from tieline.result_arguments import deliver
 
 EXAMPLE = "tieline process expand --gas N2 --flow 4.37kg/s --P-in 250bar --T-between 65degC"
 

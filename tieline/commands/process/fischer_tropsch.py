@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from tieline.arguments import quantity
+from tieline.arguments.plot_and_table import add_result_arguments, deliver
 from tieline.console import Outcome, number, table
-from tieline.result_arguments import add_result_arguments, deliver
 
 EXAMPLE = """\
 tieline process fischer-tropsch --reflux 0.5 --T-cooler 423K --plot products.png

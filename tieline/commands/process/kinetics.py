@@ -2,10 +2,10 @@
 
 import argparse
 
+from tieline.arguments.plot_and_table import add_result_arguments, deliver
+from tieline.arguments.table import table_options
 from tieline.commands.process.reconcile import add_flow_table_arguments
 from tieline.console import Outcome, number, table
-from tieline.result_arguments import add_result_arguments, deliver
-from tieline.table_arguments import table_options
 
 EXAMPLE = "tieline process kinetics runs.csv -o constants.csv --plot parity.png"
 

@@ -4,9 +4,9 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from tieline.arguments import quantity
+from tieline.arguments.plot_and_table import add_result_arguments
 from tieline.commands.process.mixtures import parse_mixture
 from tieline.console import table
-from tieline.result_arguments import add_result_arguments
 
 if TYPE_CHECKING:
     from tieline.api.process._compression import Machine

@@ -4,9 +4,9 @@ import argparse
 
 from models.errors import InputError
 from tieline.arguments import quantity
+from tieline.arguments.plot_and_table import add_result_arguments, deliver
 from tieline.commands.process.mixtures import parse_mixture
 from tieline.console import Outcome, table
-from tieline.result_arguments import add_result_arguments, deliver
 
 EXAMPLE = """\
 tieline process pyrolysis --T 2000K --time 8ms

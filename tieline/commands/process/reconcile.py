@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from tieline.arguments import quantity
+from tieline.arguments.plot_and_table import add_result_arguments, deliver
+from tieline.arguments.table import add_table_arguments, table_options
 from tieline.console import Outcome, number, table
-from tieline.result_arguments import add_result_arguments, deliver
-from tieline.table_arguments import add_table_arguments, table_options
 
 EXAMPLE = "tieline process reconcile flows.csv --uncertainty 3% -o reconciled.csv"
 

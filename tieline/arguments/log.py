@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tieline.arguments import quantity
-from tieline.table_arguments import add_table_arguments, table_options
+from tieline.arguments.table import add_table_arguments, table_options
 
 
 def add_log_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from models.errors import InputError
-from tieline.table_arguments import pair
+from tieline.arguments import assignment
 
 if TYPE_CHECKING:
     from analysis.regression.fitted_model import FittedModel
@@ -95,7 +95,7 @@ def model_from_arguments(args: argparse.Namespace, path: Path | None = None) -> 
 
 
 def _assignment(text: str) -> tuple[str, float]:
-    name, value = pair(text)
+    name, value = assignment(text)
     try:
         number = float(value.replace("−", "-"))
     except ValueError:

@@ -3,7 +3,7 @@
 import argparse
 
 from analysis.tables.options import TableOptions
-from tieline.arguments import quantity
+from tieline.arguments import assignment, quantity
 
 _TITLE = "reading tables (only needed when a message asks)"
 
@@ -33,7 +33,7 @@ def add_table_arguments(parser: argparse.ArgumentParser, *, vle: bool = False) -
             f"--{flag}",
             dest=f"table_{flag}s",
             action="append",
-            type=pair,
+            type=assignment,
             metavar=form,
             help=f"{text} (repeatable)",
         )
@@ -74,11 +74,3 @@ def table_options(args: argparse.Namespace) -> TableOptions:
         ambient=args.ambient,
         system=getattr(args, "system", None),
     )
-
-
-def pair(text: str) -> tuple[str, str]:
-    """An argparse type for NAME=VALUE."""
-    name, _, value = text.rpartition("=")
-    if not name.strip() or not value.strip():
-        raise argparse.ArgumentTypeError(f"'{text}' needs a name, an equals sign and a value.")
-    return name.strip(), value.strip()

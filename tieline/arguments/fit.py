@@ -5,9 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from analysis.regression.settings import ISOTHERM_WIDTH, LOSSES, OBJECTIVES, TEMPERATURE_FORMS
-from tieline.arguments import quantity
-from tieline.model_arguments import held_values
-from tieline.table_arguments import pair
+from tieline.arguments import assignment, quantity
+from tieline.arguments.model import held_values
 
 
 def add_fit_arguments(
@@ -38,7 +37,7 @@ def add_fit_arguments(
         nargs="+",
         action="extend",
         default=[],
-        type=pair,
+        type=assignment,
         metavar="NAME=U",
         help="for maximum-likelihood, where the data have none: T=0.02K P=0.2%% x1=0.002 y1=0.002",
     )

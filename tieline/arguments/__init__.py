@@ -1,4 +1,4 @@
-"""Argument types and flags that several commands share."""
+"""Argument types for any command. Each module here has a group of flags that several share."""
 
 import argparse
 from collections.abc import Callable
@@ -24,9 +24,9 @@ def quantity(kind: str, *, positive: bool = False) -> Callable[[str], float]:
 
 def assignment(text: str) -> tuple[str, str]:
     """An argparse type for NAME=VALUE."""
-    name, _, value = text.partition("=")
+    name, _, value = text.rpartition("=")
     if not name.strip() or not value.strip():
-        raise argparse.ArgumentTypeError(f"write '{text}' as NAME=VALUE")
+        raise argparse.ArgumentTypeError(f"'{text}' needs a name, an equals sign and a value.")
     return name.strip(), value.strip()
 
 
