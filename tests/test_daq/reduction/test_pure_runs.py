@@ -143,6 +143,7 @@ def test_a_mark_is_not_dated_to_the_death_of_the_logger(cli, make_run, monkeypat
 
 BRIDGE_RIG = """
 [rig]
+kind = "static-cell"
 ambient_pressure = "1 bar"
 interval = "20 s"
 [instruments.log]
