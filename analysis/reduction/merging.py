@@ -27,7 +27,7 @@ def merge(reductions: Sequence[Reduction]) -> Reduction:
                 points[index] = _flagged(points[index], "too few points")
             warnings.append(
                 f"the isotherm at {points[isotherm[0]].T.value:.2f} K has too few points: "
-                f"{len(isotherm)} mixtures, where {FEWEST_POINTS} are the least for a fit."
+                f"a fit needs {FEWEST_POINTS} mixtures, and it has {len(isotherm)}."
             )
     return Reduction(tuple(points), tuple(dict.fromkeys(warnings)))
 

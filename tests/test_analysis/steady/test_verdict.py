@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from analysis.steady.averaging import window_mean
 from analysis.steady.readiness import Trace, judge_rig
 from analysis.steady.replay import replay, verdicts
 from analysis.steady.verdict import State, judge
@@ -149,3 +150,12 @@ def test_rig_needs_steady_channels_and_a_small_gradient(difference, since, reaso
     )
     assert reason in found.reason
     assert found.ready is (reason == "all channels")
+
+
+@pytest.mark.parametrize("tau", [600, None])
+@pytest.mark.parametrize("readings_per_tau", [2, 4, 6, 10, 20, 60])
+def test_steady_window_of_a_sparse_log_leaves_the_approach_out(readings_per_tau, tau):
+    t = np.arange(0.0, 20 * 600, 600 / readings_per_tau)
+    y = 300 - 6 * np.exp(-t / 600) + np.random.default_rng(0).normal(0, 0.0003, len(t))
+    window = judge(t, y, TOLERANCE, tau, now=first_verdict(t, y, tau)).window
+    assert window_mean(t, y, window).mean == pytest.approx(300, abs=TOLERANCE)
