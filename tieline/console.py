@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -63,13 +64,32 @@ def number(value: float | None, spec: str = ".6g") -> str:
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[str]:
-    """Aligned lines, never wrapped or cut, so that no digit is lost on a narrow terminal."""
+    """Aligned lines, never cut. On a narrow terminal the last columns go on in a block below."""
     cells = [
         [number(cell) if cell is None or isinstance(cell, float) else str(cell) for cell in row]
         for row in [header, *rows]
     ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+    lines: list[str] = []
+    for block in _blocks(widths, room):
+        filled = [
+            row for row in cells if len(block) == len(widths) or any(row[i] for i in block[1:])
+        ]
+        lines += [""] * bool(lines)
+        lines += ["  ".join(row[i].ljust(widths[i]) for i in block).rstrip() for row in filled]
+    return lines
+
+
+def _blocks(widths: Sequence[int], room: float) -> list[list[int]]:
+    """The columns' indices in groups that fit. Each begins with the first, which names the row."""
+    blocks = [[0]]
+    for column in range(1, len(widths)):
+        taken = sum(widths[i] + 2 for i in blocks[-1])
+        if len(blocks[-1]) > 1 and taken + widths[column] > room:
+            blocks.append([0])
+        blocks[-1].append(column)
+    return blocks
 
 
 def grid_lines(grid: "Grid") -> list[str]:
