@@ -40,6 +40,7 @@ KINDS = {
 # A degree sign that went through the wrong code page is ø, ¡, Â° or a replacement mark.
 _EVERYDAY = (
     ("temperature", 1.0, 0.0, "k °k degk kelvin k90"),
+    ("temperature", 1e-3, 0.0, "mk"),
     ("temperature", 1.0, 273.15, "c °c oc degc deg.c degreec degreesc celsius øc ¡c â°c \ufffdc"),
     ("temperature", 5 / 9, 459.67 * 5 / 9, "f °f degf degreesf fahrenheit"),
     ("temperature", 5 / 9, 0.0, "°r degr rankine"),

@@ -14,6 +14,7 @@ from models.errors import InputError
         ("0.2 degC", "temperature difference", 0.2),
         ("1 psia", "pressure", 6894.757),
         ("2 MPA", "pressure", 2e6),
+        ("5 MK", "temperature difference", 0.005),
         ("760 mmHg", "pressure", 101325),
         ("3 bar(a)", "pressure", 3e5),
         ("5 psig", "pressure difference", 34473.79),
