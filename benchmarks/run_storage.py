@@ -11,7 +11,7 @@ import numpy as np
 import qcodes.dataset as qcodes
 from pymeasure.experiment import Procedure, Results
 
-from daq.runs.building import imported_rig
+from benchmarks.plain_rig import imported_rig
 from daq.runs.run import open_run
 from daq.runs.writer import RunWriter, start_file
 from tieline.api.runs import read_run

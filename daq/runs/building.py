@@ -6,12 +6,10 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
-import tomli_w
 from numpy.typing import ArrayLike
 
 from analysis.output_files import replacing
 from daq.operator_input import check_event
-from daq.rig.loading import parse_rig
 from daq.rig.model import Rig
 from daq.runs import database
 from daq.runs.events import Happening, Start, Stop
@@ -21,18 +19,6 @@ from daq.runs.writer import RunWriter, start_file
 from models.errors import InputError
 
 MISSING = "missing"
-
-
-def imported_rig(
-    units: Mapping[str, str], *, interval: float, name: str = "", simulated: bool = False
-) -> Rig:
-    """A rig with these channels and their units, on one instrument that cannot be opened."""
-    document = {
-        "rig": {"name": name, "simulated": simulated, "interval": f"{max(interval, 0.001):.9g} s"},
-        "instruments": {"imported": {"driver": "imported"}},
-        "channels": {key: {"instrument": "imported", "unit": unit} for key, unit in units.items()},
-    }
-    return parse_rig(tomli_w.dumps(document), name or "the imported log")
 
 
 def create_run(

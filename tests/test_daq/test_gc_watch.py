@@ -4,10 +4,11 @@ import shutil
 import numpy as np
 import pytest
 
+from benchmarks.plain_rig import imported_rig
 from daq.gc_samples import read_samples, unattached_results
 from daq.gc_watch import GcWatch
 from daq.rig.sections import Gc
-from daq.runs.building import create_run, imported_rig
+from daq.runs.building import create_run
 from daq.runs.events import GcResult, Loading, Problem, Sample
 from daq.runs.run import open_run
 

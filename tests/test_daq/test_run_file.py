@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.calibration.record import Calibration
+from benchmarks.plain_rig import imported_rig
 from daq.rig.loading import parse_rig
-from daq.runs.building import create_run, imported_rig
+from daq.runs.building import create_run
 from daq.runs.database import is_run_file
 from daq.runs.events import Accept, ManualReading, Note, SetRequest, StopRequest
 from daq.runs.run import open_run

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from benchmarks.plain_rig import imported_rig
 from daq.rig.loading import parse_rig
 from daq.runs import events
-from daq.runs.building import create_run, imported_rig
+from daq.runs.building import create_run
 from daq.runs.run import open_run
 from models.errors import InputError
 from tui.canvas import Canvas
