@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ from models.parameters import (
     locate,
     read_parameters,
 )
-from models.records import MAX_COMPONENTS, MODEL, Array, R
+from models.records import ENERGY, MAX_COMPONENTS, MODEL, Array, R
 
 __all__ = ["MODEL_NAMES", "Model", "build_model"]
 
@@ -80,6 +81,17 @@ class Model:
             for matrix in self.matrices
             for i, j in matrix.pairs(n)
         }
+
+    @property
+    def unset_pairs(self) -> list[tuple[str, str]]:
+        """The pairs of components to which the excess Gibbs model has been given no energy."""
+        if not any(matrix.index == ENERGY for matrix in self.matrices):
+            return []
+        return [
+            (first.name, second.name)
+            for (i, first), (j, second) in combinations(enumerate(self.components), 2)
+            if not {(ENERGY, i, j), (ENERGY, j, i)} & self.entries.keys()
+        ]
 
     def parameters_at(self, T: float, P: float = 0.0) -> dict[str, float]:
         return {

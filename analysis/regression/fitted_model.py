@@ -56,6 +56,12 @@ class FittedModel:
     def warnings_at(self, T: float | None = None, P: float | None = None) -> list[str]:
         """The model's own warnings, and any about a result outside the fitted conditions."""
         found = list(self.warnings)
+        if not self.isotherms and (unset := self.base.unset_pairs):
+            pairs = ", ".join(map(" + ".join, unset[:5])) + ", ..." * (len(unset) > 5)
+            found.append(
+                f"No activity parameter is set for {pairs}, and Tieline has none built in, so the "
+                "result may be far off. Fit them, or give them with --set."
+            )
         low, high = self.T_range
         if T is not None and math.isfinite(T):
             if not low - _T_SLACK <= T <= high + _T_SLACK:

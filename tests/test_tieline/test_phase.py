@@ -167,3 +167,11 @@ def test_envelope_table_marks_the_points_inside_a_liquid_split(cli):
     model = make_model("pr-vdw", ["methane", "CO2"], {"kij": 0.1})
     assert marked
     assert not phase.stability(model, [0.3, 0.7], T=marked, P=50e5).stable.any()
+
+
+def test_pair_with_no_activity_parameter_is_named_in_a_warning():
+    names, z = ["ethanol", "water", "methanol"], [0.3, 0.3, 0.4]
+    given = {"tau12": -0.18, "tau21": 1.88, "tau31": 0.0}
+    (warning,) = phase.bubble(make_model("gamma-phi-nrtl", names, given), z, T=340).warnings
+    assert "is set for water + methanol, and" in warning
+    assert phase.bubble(make_model("pr-vdw", names), z, T=340).warnings == ()
