@@ -47,7 +47,8 @@ def _unsolved(fit: Fit) -> Iterator[str]:
 
 def _poor_fit(fit: Fit) -> Iterator[str]:
     first, second = (component.name for component in fit.model.base.components)
-    if fit.aad_P_percent > _POOR_AAD or fit.deviations().mean_abs_dy > 0.1:
+    both = (fit.deviations(), fit.deviations(dew=True))
+    if any(each.aad_P_percent > _POOR_AAD or each.mean_abs_dy > 0.1 for each in both):
         yield (
             f"The model describes these data poorly. Check the units, and that x1 and y1 are mole "
             f"fractions of {first} rather than {second}; then compare models with tieline rank."

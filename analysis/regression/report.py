@@ -33,7 +33,7 @@ def fit_blocks(fit: Fit) -> list[Block]:
     blocks += [Heading("Parameters"), Grid(*tables.parameter_table(fit.parameters))]
     blocks += [Heading("Figures")]
     blocks += [Plot(figure, CAPTIONS[name]) for name, figure in figures(fit).items()]
-    footnote = "AAD is the mean of |calculated − measured|/measured over the solved bubble points."
+    footnote = "AAD is the mean of |calculated − measured|/measured over the solved points."
     blocks += [Heading("Deviations"), Grid(*tables.deviation_table(fit), footnote=footnote)]
     if correlated := [part for part in fit.parts if part.layout.size > 1]:
         blocks += [Heading("Correlations")]

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Deviations:
-    """Averages over the solved points that have a measured x1."""
+    """Averages over the solved points."""
 
     points: int
     unsolved: int
@@ -92,9 +92,10 @@ class Fit:
             return np.nan
         return float(sum((part.linearisation.residuals**2).sum() for part in self.parts) / freedom)
 
-    def deviations(self, rows: Rows | slice = slice(None)) -> Deviations:
-        bubble = ~np.isnan(self.points.x1[rows])
-        dP, dy, y1 = (values[rows][bubble] for values in (self.dP_percent, self.dy, self.points.y1))
+    def deviations(self, rows: Rows | slice = slice(None), *, dew: bool = False) -> Deviations:
+        """Of the points that have a measured x1; with `dew`, of those that have none."""
+        chosen = np.isnan(self.points.x1[rows]) == dew
+        dP, dy, y1 = (values[rows][chosen] for values in (self.dP_percent, self.dy, self.points.y1))
         return Deviations(
             len(dP),
             int(np.isnan(dP).sum()),

@@ -35,6 +35,7 @@ def deviation_table(fit: Fit) -> Cells:
     groups = [(each.label, fit.deviations(each.rows)) for each in fit.data_sets]
     if len(groups) > 1:
         groups.append(("all", fit.deviations()))
+    groups.append(("nearest dew points", fit.deviations(dew=True)))
     rows = [
         [
             label,
@@ -46,6 +47,7 @@ def deviation_table(fit: Fit) -> Cells:
             _text(found.mean_abs_dy, ".4f"),
         ]
         for label, found in groups
+        if found.points
     ]
     return header, rows
 

@@ -95,14 +95,16 @@ def _lines(result: "Fit") -> list[str]:
     from analysis.regression.tables import deviation_table, parameter_table
 
     overall = result.deviations()
+    summary = (
+        f"AAD in P {number(overall.aad_P_percent, '.2f')} %"
+        + f", in y {overall.aad_y_percent:.2f} %" * math.isfinite(overall.aad_y_percent)
+        + f"; {overall.unsolved} unsolved"
+    )
     return [
         f"{result.system}, {result.model.base.name}, objective {result.settings.objective}",
         "",
         *table(*parameter_table(result.parameters)),
         "",
         *table(*deviation_table(result)),
-        "",
-        f"AAD in P {number(overall.aad_P_percent, '.2f')} %"
-        + f", in y {overall.aad_y_percent:.2f} %" * math.isfinite(overall.aad_y_percent)
-        + f"; {overall.unsolved} unsolved",
+        *["", summary] * bool(overall.points),
     ]

@@ -6,6 +6,7 @@ from scipy.optimize import curve_fit
 
 from analysis.regression.bubble_points import bubble_points
 from analysis.regression.summary import fit_json
+from analysis.regression.tables import deviation_table
 from models.errors import InputError
 from models.parameters import Varying
 from tieline.api.regression import fit
@@ -126,6 +127,17 @@ def test_bubble_or_dew_points_alone_suffice(simulate, missing, objective):
     found = fit(data.drop(columns=missing), GAS, model="pr-vdw", objective=objective)
     assert values(found)["kij"] == pytest.approx(0.1, abs=1e-4)
     assert len(fit_json(found)["dew_points" if missing == "x1" else "points"]) == 7
+
+
+def test_fit_to_dew_points_alone_shows_its_deviations_and_warns_when_poor(simulate):
+    truth = {"tau12": 1.3, "tau21": 0.6}  # one liquid, so that the dew curve has one branch
+    dew = simulate("gamma-phi-nrtl", LIQUIDS, truth, [373], X).drop(columns="x1")
+    right = fit(dew, LIQUIDS, model="gamma-phi-nrtl")
+    _, (row,) = deviation_table(right)
+    assert row[:4] == ["nearest dew points", "10", "0", "0.00"]
+    assert not any("poorly" in warning for warning in right.warnings)
+    swapped = fit(dew, LIQUIDS[::-1], model="gamma-phi-nrtl")
+    assert any("poorly" in warning for warning in swapped.warnings)
 
 
 def test_naming_the_components_the_other_way_round_gives_the_same_fit(gas):
