@@ -28,6 +28,8 @@ def split_header(header: str) -> tuple[str, str]:
     [('p', 'kPa'), ('T', '°C'), ('Q_N2', 'cm3/min'), ('X(1)', ''), ('x_A', '')]
     >>> split_header("P_gauge_bar"), split_header("Signal [counts]")
     (('P_gauge', 'barg'), ('Signal', 'counts'))
+    >>> split_header("mu_mPa_s")
+    ('mu', 'mPa*s')
     """
     text = " ".join(plain_symbols(header).split())
     if len(text) > 200:
@@ -76,6 +78,8 @@ def _split_suffix(text: str) -> tuple[str, str] | None:
                 return name, unit
         if re.fullmatch("k?J[_/ ]mol[_/ ]K", tail):
             return name, re.sub("[_ ]", "/", tail)
+        if re.fullmatch("[muμ]?Pa[_ .*]s", tail):  # a viscosity, and no time
+            return name, f"{tail[:-2]}*s"
     return None
 
 
