@@ -9,7 +9,7 @@ import numpy as np
 from analysis.constants_file import resolve_components
 from analysis.regression.fitted_model import FittedModel
 from analysis.regression.pure import equations
-from analysis.regression.pure.data import PureData, end_points, read_pure
+from analysis.regression.pure.data import PureData, end_points, merged, read_pure
 from analysis.regression.pure.fitting import fit_sparingly
 from analysis.tables.reader import TableSource
 from analysis.vle.data import VLEData
@@ -99,7 +99,7 @@ def _tuned(model: Model, options: dict[str, Any], measured: list[PureData]) -> F
             if activity
             else equations.cubic(component, family, model.alpha)
         )
-        fit = fit_sparingly(equation, _merged(own), component)
+        fit = fit_sparingly(equation, merged(own), component)
         values.append(tuple(fit.values.tolist()))
         note = (
             f"{equation.name} tuned to {len(fit.T)} measured, {fit.T.min():g} to "
@@ -118,9 +118,3 @@ def _tuned(model: Model, options: dict[str, Any], measured: list[PureData]) -> F
         options["alpha_parameters"] = values
     tuned = build_model(model.name, components, **options)
     return FittedModel(tuned, wagner=tuple(values) if activity else (), warnings=tuple(warnings))
-
-
-def _merged(parts: list[PureData]) -> PureData:
-    T, P, volume, density = np.hstack([[p.T, p.P, p.volume, p.density] for p in parts])
-    origins = tuple(origin for part in parts for origin in part.origins)
-    return PureData(parts[0].name, T, P, volume, density, origins)

@@ -1,7 +1,8 @@
 """Vapour pressures and liquid volumes of pure substances, from a table or from VLE data."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from analysis.tables.options import TableOptions
 from analysis.tables.reader import TableSource, read_table
 from analysis.tables.table import Table
 from analysis.vle.data import VLEData
+from analysis.vle.from_table import looks_like_vle, table_systems
 from analysis.vle.substances import same_substance
 from models.errors import InputError
 
@@ -33,6 +35,8 @@ def read_pure(
 ) -> tuple[list[PureData], Table]:
     """The substances of a table, or those of `names` that it holds."""
     table = read_table(source, options)
+    if looks_like_vle(table):
+        return _pure_rows(table, names)
     T = table.si(table.column("T", kind="temperature"), "temperature")
     measured = []
     for kind, *spellings in (
@@ -51,12 +55,8 @@ def read_pure(
             "its unit, as in P_kPa."
         )
     labels = _labels(table, names)
-    wanted = list(names)
-    for label in () if names else dict.fromkeys(labels):
-        if not any(same_substance(label, name) for name in wanted):
-            wanted.append(label)
     found = []
-    for name in wanted:
+    for name in names or _distinct(labels):
         aliases = {label for label in set(labels) if same_substance(label, name)}
         if (rows := np.flatnonzero([label in aliases for label in labels])).size:
             origins = tuple(table.where(row) for row in rows.tolist())
@@ -74,6 +74,59 @@ def end_points(data: VLEData, names: Sequence[str]) -> list[PureData]:
             absent = np.full(len(pure), np.nan)
             found.append(PureData(name, pure.T, pure.P, absent, absent, pure.origins))
     return found
+
+
+def merged(parts: Sequence[PureData]) -> PureData:
+    """Under the first one's name."""
+    T, P, volume, density = np.hstack([[p.T, p.P, p.volume, p.density] for p in parts])
+    origins = tuple(origin for part in parts for origin in part.origins)
+    return PureData(parts[0].name, T, P, volume, density, origins)
+
+
+def _pure_rows(table: Table, names: Sequence[str]) -> tuple[list[PureData], Table]:
+    """From equilibrium points, such as those of `reduce`. A mixture's pressure is of no use."""
+    systems = table_systems(table)
+    if len(names) != 2 and not all(system.components for system in systems):
+        raise InputError(
+            f"{table.source} has compositions, but does not name its components. Give both with "
+            "--components, that of x1 first; the rows where x1 is 0 or 1 are then used."
+        )
+    ends = [end for each in systems for end in end_points(each, each.components or names)]
+    ends = [end for end in ends if end.name]
+    if not ends:
+        raise InputError(
+            f"{table.source} holds no vapour pressure: x1 is nowhere 0 or 1 for a named component. "
+            "For mixtures, use tieline fit."
+        )
+    found = [
+        replace(merged(own), name=name)
+        for name in names or _distinct([end.name for end in ends])
+        if (own := [end for end in ends if same_substance(end.name, name)])
+    ]
+    used = {origin for each in found for origin in each.origins}
+    warnings = [warning for system in systems for warning in system.warnings]
+    if others := sum(map(len, systems)) - len(used):
+        warnings.append(f"{table.source}: rows of mixtures or other fluids left out: {others}.")
+    flags = Counter(
+        flag
+        for system in systems
+        for origin, flag in zip(system.origins, system.flags, strict=True)
+        if flag and origin in used
+    )
+    warnings += [
+        f"{table.source}: rows used although flagged '{flag}': {count}."
+        for flag, count in flags.items()
+    ]
+    return found, replace(table, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _distinct(labels: Sequence[str]) -> list[str]:
+    """The first spelling of each substance."""
+    names: list[str] = []
+    for label in dict.fromkeys(labels):
+        if not any(same_substance(label, name) for name in names):
+            names.append(label)
+    return names
 
 
 def _labels(table: Table, names: Sequence[str]) -> list[str]:

@@ -66,3 +66,20 @@ def test_spellings_of_one_substance_are_fitted_together():
     names = ["Pentane", "", "n-pentane", "pentane"]
     table = pd.DataFrame({"component": names, "T_K": T[:4], "P_kPa": [33.0, 59.0, 101.0, 163.0]})
     assert fit_pure(table, models="antoine").to_frame().component.tolist() == ["Pentane"] * 3
+
+
+def test_only_the_pure_rows_of_equilibrium_points_are_vapour_pressures():
+    P = 10 ** (8.97786 - 1064.84 / (T - 41.136))
+    pure = pd.DataFrame({"T_K": T, "P_Pa": P, "x1": 0.0, "flags": ["leak"] + [""] * 11})
+    mixed = pd.DataFrame({"T_K": T[:3], "P_Pa": P[:3] / 2, "x1": 0.5, "flags": ""})
+    points = pd.concat([pure, mixed])
+    found = fit_pure(points.assign(component1="ethanol", component2="pentane"), models="antoine")
+    frame = found.to_frame()
+    assert set(frame.component) == {"pentane"}
+    assert frame.value.tolist() == pytest.approx([8.97786, 1064.84, -41.136], rel=1e-5)
+    assert any("left out: 3" in warning for warning in found.warnings)
+    assert any("flagged 'leak'" in warning for warning in found.warnings)
+    with pytest.raises(InputError, match="does not name its components"):
+        fit_pure(points, "pentane")
+    with pytest.raises(InputError, match="holds no vapour pressure"):
+        fit_pure(mixed, ["ethanol", "pentane"])
