@@ -135,6 +135,8 @@ def reduce(
 def _separator_runs(
     runs: list[Run], windows: list[tuple[float, float]], cautions: Sequence[str]
 ) -> SeparatorRuns:
+    if other := next((run for run in runs if not run.rig.separator), None):
+        raise InputError(f"{other.path} is not a separator's run, and others are. Reduce it apart.")
     results = [reduce_separator(run, windows) for run in runs]
     found = [each for steady, _ in results for each in steady]
     warnings = [*cautions, *(warning for _, own in results for warning in own)]
