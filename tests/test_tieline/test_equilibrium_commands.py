@@ -163,6 +163,12 @@ def test_leak_gives_its_throughput():
     assert leak_test(frame, volume="50 cm3").throughput == pytest.approx(0.2 * 50e-6, rel=0.01)
 
 
+@pytest.mark.parametrize(("kPa", "warned"), [(500, True), (5, False)])
+def test_rising_pressure_is_queried_unless_the_vessel_is_evacuated(kPa, warned):
+    found = leak_test(pd.DataFrame({"t_s": T, "P_kPa": kPa + 2e-4 * T + NOISE}))
+    assert any("pressure rises" in warning for warning in found.warnings) == warned
+
+
 def test_real_leak_is_found_and_never_settles(shared_data):
     path = shared_data / "series" / "pressure_decay_never_settles.csv"
     assert steady(path, "P_gauge_bar", 0.05).steady_at is None

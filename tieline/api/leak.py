@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Quantity = float | str
+_ABOVE_AMBIENT = 1.1e5  # Pa
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,11 @@ def leak_test(
     warnings = list(opened.warnings)
     if not walls:
         warnings.append("No temperature was used, so cooling would pass for a leak.")
+    if -leak.decay.rate > leak.decay.margin and leak.P > _ABOVE_AMBIENT:
+        warnings.append(
+            "The pressure rises, which a leak to the room cannot cause here. Look for a valve that "
+            "lets gas in, or for liquid in a vessel that is warming."
+        )
     if leak.uneven:
         first, second = (half.rate for half in leak.halves)
         warnings.append(
