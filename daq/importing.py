@@ -13,6 +13,7 @@ from analysis.tables.options import TableOptions
 from analysis.tables.reader import read_table
 from analysis.tables.table import Floats, Table
 from daq.imported_channels import ImportedChannel, Roles, described_rig, own_channels, rig_channels
+from daq.logs import is_long
 from daq.rig.loading import load_rig
 from daq.runs.building import create_run
 from daq.runs.events import Note
@@ -46,7 +47,7 @@ def import_log(
     if rig_file and roles:
         raise InputError("The rig file gives the roles and tolerances. Leave out those flags.")
     table = read_table(source, options)
-    if table.find("channel") and table.find("value"):
+    if is_long(table):
         raise InputError(f"{source} has a row for each reading. Export it with --wide instead.")
     warnings = list(table.warnings)
     column = _time_column(table, time)

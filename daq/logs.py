@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.steady.series import Array
+from analysis.tables.columns import Column
 from analysis.tables.options import TableOptions, ambient_pressure
 from analysis.tables.reader import TableSource, read_table
 from analysis.tables.table import Table
@@ -92,18 +93,16 @@ class TableLog:
 
     def column(self, name: str) -> LoggedColumn:
         column = self._table.column(name)
-        values, warnings = self._table.readings(column)
+        return self._logged(self._table, column, column.header, column.unit, self._t, self._rows)
+
+    def _logged(
+        self, table: Table, column: Column, name: str, unit: str, t: Array, rows: np.ndarray
+    ) -> LoggedColumn:
+        values, warnings = table.readings(column) if len(rows) else (np.empty(0), ())
         self.warnings += warnings
-        ambient = ambient_pressure(self._table.options)
-        channel = Channel(
-            column.header,
-            column.header,
-            "instrument",
-            column.unit,
-            column.unit,
-            ambient_pressure=ambient,
-        )
-        return _checked(self.source, LoggedColumn(channel, self._t, values[self._rows]))
+        ambient = ambient_pressure(table.options)
+        channel = Channel(name, name, "instrument", unit, unit, ambient_pressure=ambient)
+        return _checked(self.source, LoggedColumn(channel, t, values[rows]))
 
     def names_of(self, kind: str) -> Sequence[str]:
         return [column.header for column in self._table.columns if column.kind == kind]
@@ -117,6 +116,53 @@ class TableLog:
                 f"{table.listing()}"
             )
         return table.seconds(column)
+
+
+class LongLog(TableLog):
+    """A table with a row for each reading, as `export` writes it."""
+
+    def __init__(self, table: Table, time: str | None, span: Span) -> None:
+        super().__init__(table, time, span)
+        self._names = np.array(table.texts(table.column("channel")))
+
+    def column(self, name: str) -> LoggedColumn:
+        """Of a channel; or any column, where the table has only one channel."""
+        channels = list(dict.fromkeys(self._names.tolist()))
+        if name not in channels and len(channels) > 1:
+            raise InputError(
+                f"{self.source} has a row for each reading. Name one of its channels in place of "
+                f"'{name}': {', '.join(channels[:30])}."
+            )
+        channel, header = (name, "value") if name in channels else (channels[0], name)
+        own = self._names[self._rows] == channel
+        table = self._table.select(self._rows[own].tolist())
+        column = table.column(header)
+        unit = self._unit(channel, column)
+        return self._logged(table, column, channel, unit, self._t[own], np.arange(len(table)))
+
+    def names_of(self, kind: str) -> Sequence[str]:
+        value = self._table.column("value")
+        units = {name: self._unit(name, value) for name in dict.fromkeys(self._names.tolist())}
+        return [
+            name
+            for name, text in units.items()
+            if text and (unit := find_unit(text)) and unit.kind == kind
+        ]
+
+    def _unit(self, channel: str, column: Column) -> str:
+        units = self._table.find("raw_unit" if column.name == "raw" else "unit")
+        if column.unit or units is None:
+            return column.unit
+        stated = set(units.cells[self._names == channel].tolist()) - {""}
+        if len(stated) > 1:
+            raise InputError(
+                f"{self.source}: {channel} is in {' and '.join(sorted(stated))}. Convert it to one."
+            )
+        return "".join(stated)
+
+
+def is_long(table: Table) -> bool:
+    return bool(table.find("channel") and table.find("value"))
 
 
 Log = RunLog | TableLog
@@ -141,7 +187,8 @@ def open_log(
         with open_run(Path(source)) as run:
             yield RunLog(run, options or TableOptions(), span)
     else:
-        yield TableLog(read_table(source, options, needs=tuple(needs)), time, span)
+        table = read_table(source, options, needs=tuple(needs))
+        yield (LongLog if is_long(table) else TableLog)(table, time, span)
 
 
 def _checked(source: str, column: LoggedColumn) -> LoggedColumn:

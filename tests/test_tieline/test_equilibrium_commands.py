@@ -9,6 +9,7 @@ from daq.runs.building import create_run
 from daq.runs.events import Alarm, Loading, Note
 from daq.runs.run import open_run
 from daq.snapshot import Observer, take_snapshot
+from models.errors import InputError
 from tieline.api.equilibrium import steady
 from tieline.api.leak import leak_test
 
@@ -60,6 +61,19 @@ def test_steady_gives_the_first_verdict_and_the_mean(cli, table, flags):
     assert WITHIN <= found["steady_at_s"] <= WITHIN + 600
     assert abs(found["mean"] - 4) < 3 * found["u"] < 0.003
     assert (found["verdict"], found["warnings"]) == ("steady", [])
+
+
+def test_table_with_a_row_for_each_reading_is_read_by_channel():
+    K = 300 + NOISE
+    wide = pd.DataFrame({"elapsed_s": T, "P": 4 - 2e-6 * T + NOISE / 100, "T": K})
+    long = wide.melt("elapsed_s", var_name="channel").sort_values("elapsed_s")
+    long["unit"] = long.channel.map({"P": "bar", "T": "K"})
+    found = steady(long, "T", "5 mK")
+    assert (found.mean, found.unit) == (pytest.approx(300, abs=0.001), "K")
+    assert steady(long[long.channel == "T"], "value", 0.005).mean == found.mean
+    assert leak_test(long).rate == pytest.approx(0.2, rel=0.01)
+    with pytest.raises(InputError, match="Name one of its channels in place of 'value': P, T"):
+        steady(long, "value", 0.005)
 
 
 def test_first_verdict_uses_only_the_data_up_to_then():
