@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.gc.chromatogram import GcFile, even_trace
-from analysis.gc.peaks import NEGATIVE, Peak
+from analysis.gc.peaks import CUT_OFF, NEGATIVE, OVERLAP, RIDER, SATURATED, Peak
 from analysis.tables.columns import Column
+from analysis.tables.headers import spelling_key
 from analysis.tables.options import TableOptions
 from analysis.tables.reader import TableSource, read_table
 from analysis.tables.table import Table
@@ -15,6 +16,8 @@ from models.errors import InputError
 
 _RETENTION = ("retention", "retention time", "ret time", "r time", "rt", "tr", "time", "t")
 _COUNTERS = re.compile(r"#|no\.?|nr\.?|index|point|scan|row", re.IGNORECASE)
+_INJECTIONS = re.compile(r"((data)?file|inj(ection)?|sample|run)(name|id|no|nr|number)?")
+_KEPT_FLAGS = (OVERLAP, RIDER, SATURATED, CUT_OFF)
 
 
 def read_plain(
@@ -53,22 +56,40 @@ def _traces(table: Table, time_unit_s: float | None) -> GcFile:
 
 
 def _peak_table(table: Table, area: Column, time_unit_s: float | None) -> GcFile:
-    time = table.column(*_RETENTION)
+    _check_one_injection(table)
+    seconds = _seconds(table, table.column(*_RETENTION), time_unit_s)
     height = table.find("height", "peak height")
-    name = table.find("name", "compound", "component", "compound name", "peak name")
     areas = table.numbers(area, missing=True) * (60 if re.search(r"min\b", area.unit) else 1)
     heights = table.numbers(height, missing=True) if height else np.full(len(table), np.nan)
-    names = table.texts(name) if name else [""] * len(table)
-    rows = zip(_seconds(table, time, time_unit_s), areas, heights, names, strict=True)
+    names = _texts(table, "name", "compound", "component", "compound name", "peak name")
+    signals, remarks = _texts(table, "signal", "detector"), _texts(table, "flags")
     peaks = [
         Peak(
-            float(seconds),
-            float(abs(size)),
-            None if np.isnan(top) else float(top),
-            name=label,
-            flags=(NEGATIVE,) if size < 0 or top < 0 else (),
+            float(seconds[i]),
+            float(abs(areas[i])),
+            None if np.isnan(heights[i]) else float(heights[i]),
+            name=names[i],
+            signal=signals[i],
+            flags=(NEGATIVE,) * bool(areas[i] < 0 or heights[i] < 0)
+            + tuple(flag for flag in _KEPT_FLAGS if flag in remarks[i].lower()),
         )
-        for seconds, size, top, label in rows
-        if abs(size) > 0
+        for i in np.flatnonzero(np.abs(areas) > 0)
     ]
     return GcFile("peak table", vendor_peaks=tuple(peaks))
+
+
+def _texts(table: Table, *names: str) -> list[str]:
+    """Of the column with one of these names; a signal's size is not its name."""
+    column = table.find(*names)
+    return table.texts(column) if column and not column.unit else [""] * len(table)
+
+
+def _check_one_injection(table: Table) -> None:
+    """A window would take each component from whichever injection has the most of it."""
+    for column in table.columns:
+        labels = set(table.texts(column)) - {""}
+        if _INJECTIONS.fullmatch(spelling_key(column.header)) and len(labels) > 1:
+            raise InputError(
+                f"{table.source} holds several injections: column '{column.header}' has "
+                f"{len(labels)} values. Keep one injection in each file."
+            )

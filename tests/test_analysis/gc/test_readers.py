@@ -142,6 +142,21 @@ def test_a_plain_peak_table_is_converted_to_seconds(tmp_path):
     ]
 
 
+def test_a_plain_peak_table_keeps_its_signals_and_flags(tmp_path):
+    text = "retention_s,area,signal,flags\n90,5000,FID,saturated\n90,200,TCD,\n"
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    assert [p.flags for p in analyze_file(tmp_path / "a.csv").peaks] == [("saturated",), ()]
+    assert [p.area for p in analyze_file(tmp_path / "a.csv", signal="tcd").peaks] == [200]
+
+
+@pytest.mark.parametrize("header", ["file", "Sample Name", "Inj. No."])
+def test_a_peak_table_of_several_injections_is_refused(tmp_path, header):
+    text = f"{header},RT (s),Area\n1,60,10\n1,90,30\n2,60,30\n2,90,10\n"
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match="several injections"):
+        analyze_file(tmp_path / "a.csv")
+
+
 @pytest.mark.parametrize("name", [*SMALL_FILES, "shimadzu_alkane_ladder.txt"])
 @pytest.mark.parametrize("share", [0.3, 0.95])
 def test_a_cut_file_is_called_cut_off(gc_data, tmp_path, name, share):
