@@ -35,6 +35,11 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         if (cleaned := _PASTED.sub(" ", text)) != text:
             return parse_toml(cleaned, source)
+        if text.lstrip().startswith("{"):
+            raise InputError(
+                f"{source} is JSON, and a TOML file is needed. Models and records are written "
+                "by -o, not by --json."
+            ) from error
         raise InputError(
             f"{source} is not valid TOML: {error}. Text and values with units need straight "
             "quotes; put a Windows path in 'single quotes'."

@@ -32,7 +32,10 @@ Needs: TypeAlias = Sequence[str] | Callable[[Table], bool]
 _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|": "bars"}
 _SIMULATED = re.compile(r'(^simulated|"simulated"): true', re.IGNORECASE | re.MULTILINE)
 _OTHER_FILES = (
-    (rb"SQLite format 3", "a run file. 'tieline export' writes its readings as a table"),
+    (
+        rb"SQLite format 3",
+        "a run file. 'tieline reduce' gives its points, and 'export' its readings",
+    ),
     (rb"\x89PNG|\xff\xd8\xff", "a picture. Type its table into a spreadsheet"),
     (rb"%PDF", "a PDF document. Copy its table into a spreadsheet"),
     (rb"\x1f\x8b", "compressed. Unpack it first"),
