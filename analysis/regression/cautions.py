@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.regression.data_sets import cluster, typical
 from analysis.regression.parts import Part
+from analysis.regression.pure.data import end_points
 from analysis.regression.result import Fit
 from analysis.regression.states import binary
 from analysis.vle.data import VLEData
@@ -19,8 +20,9 @@ _POOR_AAD = 10.0  # %
 
 
 def cautions(fit: Fit) -> list[str]:
-    checks = (_unsolved, _poor_fit, _outliers, _flagged, _liquid_split, _undetermined, _chi_square)
-    return [warning for check in checks for warning in check(fit)]
+    of_data = (_unsolved, _poor_fit, _missed_ends, _outliers, _flagged)
+    of_model = (_liquid_split, _undetermined, _chi_square)
+    return [warning for check in (*of_data, *of_model) for warning in check(fit)]
 
 
 def describe_point(data: VLEData, row: int) -> str:
@@ -56,6 +58,20 @@ def _poor_fit(fit: Fit) -> Iterator[str]:
     for part in fit.parts:
         if not part.solution.minimum.converged:
             yield f"The search{_where(part)} stopped before it converged. Try fewer parameters."
+
+
+def _missed_ends(fit: Fit) -> Iterator[str]:
+    """No binary parameter can mend a pure component's vapour pressure."""
+    names = [component.name for component in fit.model.base.components]
+    for end in end_points(fit.data, names):
+        x1 = np.full(len(end.T), float(end.name == names[0]))
+        misses = 100 * (bubble_pressure(fit.model.base, end.T, binary(x1)).P / end.P - 1)
+        misses = misses[~np.isnan(misses)]
+        if len(misses) and abs(miss := float(np.median(misses))) > _POOR_AAD:
+            yield (
+                f"The model misses the measured vapour pressure of {end.name} by {miss:+.0f} %, "
+                "which the fit cannot mend. --use-end-points tunes it to those points."
+            )
 
 
 def _outliers(fit: Fit) -> Iterator[str]:

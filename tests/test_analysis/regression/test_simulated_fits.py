@@ -140,6 +140,18 @@ def test_fit_to_dew_points_alone_shows_its_deviations_and_warns_when_poor(simula
     assert any("poorly" in warning for warning in swapped.warnings)
 
 
+def test_end_point_that_the_model_misses_is_named_with_its_cure(simulate):
+    data = simulate("pr-vdw", LIQUIDS, {"kij": 0.05}, [373], np.linspace(0, 1, 6))
+    data.loc[data.x1 == 0, "P_Pa"] *= 1.25
+
+    def missed(**how):
+        return [w for w in fit(data, LIQUIDS, model="pr-vdw", **how).warnings if "end-points" in w]
+
+    (warning,) = missed()
+    assert "of ethanol by -20 %" in warning
+    assert not missed(use_end_points=True)
+
+
 def test_naming_the_components_the_other_way_round_gives_the_same_fit(gas):
     turned = gas.assign(x1=1 - gas.x1, y1=1 - gas.y1)
     assert values(fit(turned, GAS[::-1], model="pr-vdw")) == pytest.approx(
