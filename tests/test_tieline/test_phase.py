@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from models.errors import CalculationError, InputError
@@ -175,3 +176,23 @@ def test_pair_with_no_activity_parameter_is_named_in_a_warning():
     (warning,) = phase.bubble(make_model("gamma-phi-nrtl", names, given), z, T=340).warnings
     assert "is set for water + methanol, and" in warning
     assert phase.bubble(make_model("pr-vdw", names), z, T=340).warnings == ()
+
+
+@pytest.mark.parametrize(
+    "z",
+    [
+        {"carbon dioxide": 0.9, "CH4": 0.1},
+        pd.Series({"CO2": 0.9, "methane": 0.1}),
+        pd.DataFrame({"x_CO2": [0.9], "x_CH4": [0.1]}),
+        pd.DataFrame({"x1": [0.1], "x2": [0.9]}),
+    ],
+)
+def test_composition_that_names_its_components_is_put_in_their_order(z):
+    model = make_model("pr-vdw", ["methane", "CO2"])
+    assert np.ravel(phase.bubble(model, z, T=250).x).tolist() == [0.1, 0.9]
+    assert np.ravel(phase.critical(model, z).T_K) == phase.critical(model, [0.1, 0.9]).T_K
+
+
+def test_composition_that_names_another_component_is_refused():
+    with pytest.raises(InputError, match="Name each of methane, CO2 once"):
+        phase.flash(make_model("pr-vdw", ["methane", "CO2"]), {"CO2": 0.9, "N2": 0.1}, T=250, P=1e6)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from analysis.regression.fitted_model import FittedModel
 from analysis.reports import phase_diagrams as draw
@@ -20,7 +19,7 @@ from models.errors import CalculationError, InputError
 from models.solvers import envelope as continuation
 from models.solvers.spinodal import spinodal
 from tieline.api.model_result import ModelResult, Row, rows_of
-from tieline.api.phase.inputs import cautions, solver_model
+from tieline.api.phase.inputs import Composition, cautions, fractions, solver_model
 
 Data = VLESource | Sequence[VLESource] | None
 # Measurements this close to a diagram's T, P or composition are drawn on it.
@@ -61,13 +60,13 @@ class Diagram(Curve):
 
 
 def envelope(
-    model: FittedModel, z: ArrayLike, *, data: Data = None, options: TableOptions | None = None
+    model: FittedModel, z: Composition, *, data: Data = None, options: TableOptions | None = None
 ) -> Envelope:
     """The P-T envelope of one composition from 1 bar up, and its spinodal.
 
     A binary's measurements in `data` are drawn if their x1 or y1 is that of z.
     """
-    engine = solver_model(model)
+    engine, z = solver_model(model), fractions(model, z)
     lowest = min(1e5, 0.1 * min(component.Pc for component in engine.components))
     found, limit = continuation.envelope(engine, z, lowest), spinodal(engine, z)
     feed = np.broadcast_to(np.asarray(z, float) / np.sum(z), found.incipient.shape)

@@ -1,12 +1,42 @@
 """What the phase calculations take, turned into what the solvers take."""
 
+import re
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.regression.fitted_model import FittedModel
 from analysis.units import parse_quantity
+from analysis.vle.substances import same_substance
 from models.errors import InputError
 from models.model import Model
+
+Composition: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
+
+
+def fractions(model: FittedModel, z: Composition) -> ArrayLike:
+    """In the model's order. A dict, Series or DataFrame may name the components in another."""
+    labelled: Any = z
+    if not hasattr(z, "keys"):
+        return labelled
+    labels = [label for label in labelled.keys() if isinstance(label, str)]  # noqa: SIM118
+    names = [component.name for component in model.base.components]
+    found = [
+        [label for label in labels if same_substance(re.sub("^[xyz][_ ]", "", label), name)]
+        for name in names
+    ]
+    if not any(found) and not isinstance(z, Mapping):
+        return labelled
+    if len(labels) != len(names) or any(len(each) != 1 for each in found):
+        raise InputError(
+            f"The composition names {', '.join(labels)}. Name each of {', '.join(names)} once."
+        )
+    try:
+        return np.stack(np.broadcast_arrays(*(labelled[label] for (label,) in found)), axis=-1)
+    except ValueError:
+        raise InputError("The components' mole fractions differ in length.") from None
 
 
 def si(value: ArrayLike, kind: str) -> np.ndarray:

@@ -14,7 +14,7 @@ from models.solvers import flash as isothermal
 from models.solvers import stability as tangent_plane
 from models.solvers.energy_flash import enthalpy, entropy, flash_ph, flash_ps
 from models.solvers.status import Status
-from tieline.api.phase.inputs import cautions, si, solver_model
+from tieline.api.phase.inputs import Composition, cautions, fractions, si, solver_model
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,7 +102,7 @@ class Properties(PointResult):
 
 def bubble(
     model: FittedModel,
-    z: ArrayLike,
+    z: Composition,
     *,
     T: ArrayLike | None = None,
     P: ArrayLike | None = None,
@@ -119,7 +119,7 @@ def bubble(
 
 def dew(
     model: FittedModel,
-    z: ArrayLike,
+    z: Composition,
     *,
     T: ArrayLike | None = None,
     P: ArrayLike | None = None,
@@ -131,7 +131,7 @@ def dew(
 
 def flash(
     model: FittedModel,
-    z: ArrayLike,
+    z: Composition,
     *,
     P: ArrayLike,
     T: ArrayLike | None = None,
@@ -147,6 +147,7 @@ def flash(
         raise InputError("A flash needs the pressure and one of T, H and S.")
     kelvin = None if T is None else si(T, "temperature")
     engine, pascal = solver_model(model, kelvin), si(P, "pressure")
+    z = fractions(model, z)
     if kelvin is not None:
         found = isothermal.flash(engine, kelvin, pascal, z)
     elif H is not None:
@@ -166,26 +167,30 @@ def flash(
     )
 
 
-def critical(model: FittedModel, z: ArrayLike) -> Critical:
+def critical(model: FittedModel, z: Composition) -> Critical:
     """The critical point of each composition; of several, the stable vapour-liquid one."""
-    found = critical_point.critical_point(solver_model(model), z)
+    found = critical_point.critical_point(solver_model(model), fractions(model, z))
     return Critical(**_outcome(model, found.T, found.P, found.status), v_m3_mol=found.v)
 
 
-def stability(model: FittedModel, z: ArrayLike, *, T: ArrayLike, P: ArrayLike) -> Stability:
+def stability(model: FittedModel, z: Composition, *, T: ArrayLike, P: ArrayLike) -> Stability:
     """Whether one phase of composition z stays one phase."""
     kelvin, pascal = si(T, "temperature"), si(P, "pressure")
-    found = tangent_plane.stability(solver_model(model, kelvin), kelvin, pascal, z)
+    found = tangent_plane.stability(
+        solver_model(model, kelvin), kelvin, pascal, fractions(model, z)
+    )
     common = _outcome(model, kelvin, pascal, _has_value(found.distance))
     return Stability(**common, stable=found.stable, trial=found.trial)
 
 
 def properties(
-    model: FittedModel, z: ArrayLike, *, T: ArrayLike, P: ArrayLike, root: str = "stable"
+    model: FittedModel, z: Composition, *, T: ArrayLike, P: ArrayLike, root: str = "stable"
 ) -> Properties:
     """One phase on its "stable", "liquid" or "vapour" root, whether or not it would split."""
     kelvin, pascal = si(T, "temperature"), si(P, "pressure")
-    found = residual.properties(solver_model(model, kelvin), kelvin, pascal, z, root)
+    found = residual.properties(
+        solver_model(model, kelvin), kelvin, pascal, fractions(model, z), root
+    )
     same = ("Z", "ln_phi", "dv_dT", "dv_dP", "dlnphi_dT", "dlnphi_dP", "dlnphi_dn")
     return Properties(
         **_outcome(model, kelvin, pascal, _has_value(found.Z)),
@@ -198,15 +203,15 @@ def properties(
 
 
 def _boundary(
-    at_T: Any, at_P: Any, model: FittedModel, z: ArrayLike, T: Any, P: Any, branch: str | None
+    at_T: Any, at_P: Any, model: FittedModel, z: Composition, T: Any, P: Any, branch: str | None
 ) -> Equilibrium:
     if (T is None) == (P is None):
         raise InputError("Give the temperature or the pressure; the other is the answer.")
     if T is None:
-        found = at_P(solver_model(model), si(P, "pressure"), z, branch=branch)
+        found = at_P(solver_model(model), si(P, "pressure"), fractions(model, z), branch=branch)
     else:
         kelvin = si(T, "temperature")
-        found = at_T(solver_model(model, kelvin), kelvin, z, branch=branch)
+        found = at_T(solver_model(model, kelvin), kelvin, fractions(model, z), branch=branch)
     return Equilibrium(
         **_outcome(model, found.T, found.P, found.status),
         x=found.x,
