@@ -18,7 +18,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fuel", metavar="FORMULA", help="compress the air that burns this fuel")
     parser.add_argument("--fuel-flow", type=quantity("mass flow"), metavar="FLOW")
     parser.add_argument(
-        "--excess-air", type=quantity("fraction"), default=0.0, metavar="X", help="like 20%%"
+        "--excess-air",
+        type=quantity("fraction"),
+        default=0.0,
+        metavar="X",
+        help="above the stoichiometric, like 20%%",
     )
     add_machine_arguments(parser, "the intercoolers' outlet", ratio=2)
 
