@@ -196,3 +196,10 @@ def test_composition_that_names_its_components_is_put_in_their_order(z):
 def test_composition_that_names_another_component_is_refused():
     with pytest.raises(InputError, match="Name each of methane, CO2 once"):
         phase.flash(make_model("pr-vdw", ["methane", "CO2"]), {"CO2": 0.9, "N2": 0.1}, T=250, P=1e6)
+
+
+def test_json_given_for_a_model_file_is_called_json(cli, tmp_path):
+    (tmp_path / "fit.json").write_text('{"model": "pr-vdw"}', encoding="utf-8")
+    result = cli("phase", "bubble", tmp_path / "fit.json", "--z", "0.5", "--T", "300K")
+    assert result.code == 2
+    assert "is JSON, and a TOML file is needed" in result.err
