@@ -168,6 +168,12 @@ def everyday_unit(text: str) -> Unit | None:
     return None
 
 
+def unit_kind(text: str) -> str | None:
+    """The kind of quantity that `text` measures, if it states a known unit."""
+    unit = find_unit(text) if text else None
+    return unit.kind if unit else None
+
+
 @cache
 def find_unit(text: str) -> Unit | None:
     """The unit that `text` spells, or None. No text is a plain fraction.

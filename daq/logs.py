@@ -14,7 +14,7 @@ from analysis.tables.columns import Column
 from analysis.tables.options import TableOptions, ambient_pressure
 from analysis.tables.reader import TableSource, read_table
 from analysis.tables.table import Table
-from analysis.units import as_si, find_unit
+from analysis.units import as_si, unit_kind
 from daq.rig.channels import Channel
 from daq.runs.database import is_run_file
 from daq.runs.run import Run, open_run
@@ -62,9 +62,7 @@ class RunLog:
         return [
             name
             for name, channel in rig.channels.items()
-            if channel.origin != "spread"
-            and (unit := find_unit(channel.unit))
-            and unit.kind == kind
+            if channel.origin != "spread" and unit_kind(channel.unit) == kind
         ]
 
     @property
@@ -124,10 +122,11 @@ class LongLog(TableLog):
     def __init__(self, table: Table, time: str | None, span: Span) -> None:
         super().__init__(table, time, span)
         self._names = np.array(table.texts(table.column("channel")))
+        self._channels = list(dict.fromkeys(self._names.tolist()))
 
     def column(self, name: str) -> LoggedColumn:
         """Of a channel; or any column, where the table has only one channel."""
-        channels = list(dict.fromkeys(self._names.tolist()))
+        channels = self._channels
         if name not in channels and len(channels) > 1:
             raise InputError(
                 f"{self.source} has a row for each reading. Name one of its channels in place of "
@@ -142,12 +141,7 @@ class LongLog(TableLog):
 
     def names_of(self, kind: str) -> Sequence[str]:
         value = self._table.column("value")
-        units = {name: self._unit(name, value) for name in dict.fromkeys(self._names.tolist())}
-        return [
-            name
-            for name, text in units.items()
-            if text and (unit := find_unit(text)) and unit.kind == kind
-        ]
+        return [name for name in self._channels if unit_kind(self._unit(name, value)) == kind]
 
     def _unit(self, channel: str, column: Column) -> str:
         units = self._table.find("raw_unit" if column.name == "raw" else "unit")

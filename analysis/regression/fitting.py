@@ -18,7 +18,7 @@ from analysis.regression.settings import SIMULATED, SIMULATED_MODEL, FitSettings
 from analysis.regression.states import put, solve, take
 from analysis.regression.temperature_forms import check_names_in_any
 from analysis.regression.uncertainty import Estimate, Linearisation
-from analysis.vle.data import VLEData
+from analysis.vle.data import VLEData, known_fraction
 from models.errors import CalculationError, InputError
 from models.model import Model
 
@@ -52,7 +52,7 @@ def fit_model(
 
 def is_mixture(data: VLEData) -> NDArray[np.bool_]:
     """False for a pure end point."""
-    known = np.where(np.isnan(data.x1), data.y1, data.x1)
+    known = known_fraction(data)
     return (known > 0) & (known < 1)
 
 

@@ -130,7 +130,8 @@ def _steady(evidence: Evidence, bound: float) -> Verdict:
     # The nearer to the end the better, but an uncertainty needs some length of log.
     shortest = min(t[max(0, len(t) - BINS)], evidence.now - evidence.horizon.shortest_window / 3)
     start = max(t[0], min(shortest, t[away > tolerance / 4].max(initial=t[0])))
-    # Where readings are sparse, that length would reach back into the approach.
+    # Where readings are sparse, that length would reach back into the approach. A held verdict
+    # may itself lie near the tolerance, and a fifth more then leaves it a window.
     outside = np.flatnonzero(away[:-_FEWEST_AVERAGED] > max(tolerance, 1.2 * away[-1]))
     start = max(start, t[outside + 1].max(initial=t[0]))
     return Verdict(

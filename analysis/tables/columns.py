@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.tables.cells import TEXT, VALUE, Cells, Kinds
 from analysis.tables.headers import meaning_key, spelling_key, split_header
-from analysis.units import everyday_unit, find_unit
+from analysis.units import everyday_unit, unit_kind
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +29,7 @@ class Column:
     @property
     def kind(self) -> str | None:
         """The kind of quantity that the unit measures."""
-        unit = find_unit(self.unit) if self.unit else None
-        return unit.kind if unit else None
+        return unit_kind(self.unit)
 
     @property
     def numeric(self) -> bool:

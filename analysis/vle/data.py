@@ -102,6 +102,11 @@ class VLEData:
         return pd.DataFrame(self.columns())
 
 
+def known_fraction(data: VLEData) -> Floats:
+    """x1, or y1 where the liquid was not measured."""
+    return np.where(np.isnan(data.x1), data.y1, data.x1)
+
+
 def complement(fractions: Floats) -> Floats:
     """1 − x, without the binary remainder that would print 1 − 0.9 as 0.09999999999999998."""
     return np.round(1 - fractions, 15)

@@ -87,8 +87,9 @@ def _texts(table: Table, *names: str) -> list[str]:
 def _check_one_injection(table: Table) -> None:
     """A window would take each component from whichever injection has the most of it."""
     for column in table.columns:
-        labels = set(table.texts(column)) - {""}
-        if _INJECTIONS.fullmatch(spelling_key(column.header)) and len(labels) > 1:
+        if not _INJECTIONS.fullmatch(spelling_key(column.header)):
+            continue
+        if len(labels := set(table.texts(column)) - {""}) > 1:
             raise InputError(
                 f"{table.source} holds several injections: column '{column.header}' has "
                 f"{len(labels)} values. Keep one injection in each file."

@@ -10,7 +10,7 @@ from analysis.regression.uncertainty import Array
 from analysis.tables.options import TableOptions
 from analysis.tables.reader import TableSource, read_table
 from analysis.tables.table import Table
-from analysis.vle.data import VLEData
+from analysis.vle.data import VLEData, known_fraction
 from analysis.vle.from_table import looks_like_vle, table_systems
 from analysis.vle.substances import same_substance
 from models.errors import InputError
@@ -67,7 +67,7 @@ def read_pure(
 
 def end_points(data: VLEData, names: Sequence[str]) -> list[PureData]:
     """The pure ends of a binary's data."""
-    composition = np.where(np.isnan(data.x1), data.y1, data.x1)
+    composition = known_fraction(data)
     found = []
     for name, end in zip(names, (1, 0), strict=True):
         if len(pure := data.select(composition == end)):
